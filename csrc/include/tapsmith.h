@@ -46,7 +46,7 @@ typedef enum tsm_status {
     TSM_ERROR_INTERRUPTED = 7, /* tsm_control.should_stop asked for it */
     TSM_ERROR_BUSY = 8,        /* the handle is in use by another call */
     TSM_ERROR_ISA = 9,         /* TAPSMITH_ISA names no instruction set that this CPU has */
-    TSM_ERROR_VERSION = 10,    /* the library is older than the header or the saved data */
+    TSM_ERROR_VERSION = 10,    /* the library is older than the header */
     TSM_ERROR_PHASE = 11       /* the taps are neither symmetric nor antisymmetric */
 } tsm_status;
 
@@ -56,7 +56,8 @@ TSM_API const char *tsm_status_message(tsm_status status);
 /* TSM_VERSION of the loaded library. */
 TSM_API int tsm_version(void);
 
-/* Call as tsm_check_version(TSM_VERSION): TSM_OK if the library has all that the header declares. */
+/* Call as tsm_check_version(TSM_VERSION): TSM_OK if the library has all that the header declares.
+ */
 TSM_API tsm_status tsm_check_version(int header_version);
 
 /* ---- Limits ---------------------------------------------------------------------------------- */
@@ -149,9 +150,20 @@ typedef enum tsm_window_kind {
     TSM_WINDOW_BLACKMAN_HARRIS = 6,
     TSM_WINDOW_NUTTALL = 7,
     TSM_WINDOW_FLATTOP = 8,
-    TSM_WINDOW_COSINE_SUM = 9, /* parameters: a0, a1, ... of sum a_k cos(k t), t = 0 at the centre */
-    TSM_WINDOW_KAISER = 10,    /* parameter: beta */
-    TSM_WINDOW_SAMPLES = 11    /* parameters: the window itself, one for each point */
+    TSM_WINDOW_COSINE_SUM =
+        9,                   /* parameters: a0, a1, ... of sum a_k cos(k t), t = 0 at the centre */
+    TSM_WINDOW_KAISER = 10,  /* parameter: beta */
+    TSM_WINDOW_SAMPLES = 11, /* parameters: the window itself, one for each point */
+    TSM_WINDOW_TRIANGULAR = 12, /* Bartlett's, widened so that its ends are not zero */
+    TSM_WINDOW_PARZEN = 13,
+    TSM_WINDOW_BOHMAN = 14,
+    TSM_WINDOW_BARTLETT_HANN = 15,
+    TSM_WINDOW_COSINE = 16,
+    TSM_WINDOW_LANCZOS = 17,
+    TSM_WINDOW_TUKEY = 18,            /* parameter: the tapered fraction */
+    TSM_WINDOW_GAUSSIAN = 19,         /* parameter: the standard deviation, in samples */
+    TSM_WINDOW_GENERAL_GAUSSIAN = 20, /* parameters: p and sigma of exp(-|n / sigma|^(2 p) / 2) */
+    TSM_WINDOW_EXPONENTIAL = 21       /* parameters: the peak's offset from the centre, and tau */
 } tsm_window_kind;
 
 /* One window, or a batch of windows whose parameters follow one another in memory. */
@@ -224,7 +236,11 @@ typedef enum tsm_pad {
     TSM_PAD_WRAP = 4     /* c d | a b c d | a b */
 } tsm_pad;
 
-typedef enum tsm_method { TSM_METHOD_AUTO = 0, TSM_METHOD_DIRECT = 1, TSM_METHOD_FFT = 2 } tsm_method;
+typedef enum tsm_method {
+    TSM_METHOD_AUTO = 0,
+    TSM_METHOD_DIRECT = 1,
+    TSM_METHOD_FFT = 2
+} tsm_method;
 
 /* The type that filtering gives: the signal's precision, complex if either is, and TSM_INT64 for
  * integers with integers. */
@@ -251,7 +267,8 @@ TSM_API int64_t tsm_convolve_block(tsm_type type, int64_t length, int64_t numtap
 typedef struct tsm_fir tsm_fir;
 
 /* Creates a filter, at rest, for chunks of the type and channel shape of `like`, whose data and
- * length are not read. The taps are copied. Their channel axes broadcast against those of `like`. */
+ * length are not read. The taps must be finite, and are copied. Their channel axes broadcast
+ * against those of `like`. */
 TSM_API tsm_status tsm_fir_create(const tsm_array *h, const tsm_array *like, tsm_method method,
                                   tsm_fir **fir);
 
@@ -270,9 +287,10 @@ TSM_API tsm_status tsm_fir_flush(tsm_fir *fir, const tsm_array *y, const tsm_con
 TSM_API tsm_status tsm_fir_reset(tsm_fir *fir);
 
 /* The filter's state is its latest input, oldest first, in the channel shape of the chunks and the
- * type of the results, and the `position`: the number of samples so far. The last numtaps - 1
- * samples decide the output. With tsm_fir_state_length() of them, a restored filter repeats even
- * the rounding of the original. Samples older than the state given count as zero. */
+ * type of the results (TSM_UINT64 if both chunks and results are 64-bit integers and the chunks
+ * unsigned), and the `position`: the number of samples so far. The last numtaps - 1 samples decide
+ * the output. With tsm_fir_state_length() of them, a restored filter repeats even the rounding of
+ * the original. Samples older than the state given count as zero. */
 TSM_API int64_t tsm_fir_state_length(const tsm_fir *fir);
 TSM_API tsm_status tsm_fir_get_state(tsm_fir *fir, const tsm_array *state, int64_t *position);
 TSM_API tsm_status tsm_fir_set_state(tsm_fir *fir, const tsm_array *state, int64_t position);

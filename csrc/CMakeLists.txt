@@ -1,0 +1,47 @@
+# libtapsmith: the drivers once, and the kernels for each instruction set and precision.
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+# Kernels fuse explicitly, so that results do not depend on the compiler's choices.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wvla)
+if(TAPSMITH_WERROR)
+  add_compile_options(-Werror)
+endif()
+include_directories(. include)
+
+set(driver_folders arrays convolve fft measure resample response runtime special streams windows)
+list(TRANSFORM driver_folders APPEND "/*.c" OUTPUT_VARIABLE driver_patterns)
+file(GLOB drivers CONFIGURE_DEPENDS ${driver_patterns})
+add_library(tapsmith SHARED ${drivers})
+target_include_directories(tapsmith PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+find_package(Threads REQUIRED)
+target_link_libraries(tapsmith PRIVATE Threads::Threads m)
+
+set(kernels_32 bessel direct fft layout polyphase)
+set(kernels_64 ${kernels_32} response window)
+
+set(instruction_sets baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  list(APPEND instruction_sets neon)
+endif()
+set(flags_avx2 -mavx2 -mfma)
+set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512vl)
+
+foreach(isa IN LISTS instruction_sets)
+  foreach(bits 32 64)
+    set(target kernels_${isa}_${bits})
+    list(TRANSFORM kernels_${bits} REPLACE ".+" "kernels/\\0.c" OUTPUT_VARIABLE sources)
+    add_library(${target} OBJECT ${sources})
+    target_compile_definitions(${target} PRIVATE TSM_ISA=${isa} TSM_ISA_${isa} TSM_BITS=${bits})
+    target_compile_options(${target} PRIVATE ${flags_${isa}})
+    target_sources(tapsmith PRIVATE $<TARGET_OBJECTS:${target}>)
+  endforeach()
+endforeach()
+
+if(SKBUILD)
+  install(TARGETS tapsmith LIBRARY DESTINATION tapsmith/lib)
+endif()

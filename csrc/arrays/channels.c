@@ -1,0 +1,186 @@
+#include "arrays/channels.h"
+
+#include <string.h>
+
+#include "runtime/sizes.h"
+
+#define MOST_ELEMENTS (INT64_C(1) << 56) /* so that no count of bytes overflows */
+
+tsm_array tsm_vector(const void *data, tsm_type type, int64_t length) {
+    const int size = tsm_is_type(type) ? tsm_size_of(type) : 0;
+    return (tsm_array){(void *)data, type, 1, {length}, {size}};
+}
+
+/* A product that overflows belongs to a shape that tsm_check_array refuses. */
+static int64_t bytes_of(tsm_type type, int64_t count) {
+    return tsm_is_type(type) ? (int64_t)((uint64_t)count * (uint64_t)tsm_size_of(type)) : 0;
+}
+
+tsm_array tsm_planar(const void *data, tsm_type type, int64_t channels, int64_t length) {
+    return (tsm_array){
+        (void *)data, type, 2, {channels, length}, {bytes_of(type, length), bytes_of(type, 1)}};
+}
+
+tsm_array tsm_interleaved(const void *data, tsm_type type, int64_t channels, int64_t length) {
+    return (tsm_array){
+        (void *)data, type, 2, {channels, length}, {bytes_of(type, 1), bytes_of(type, channels)}};
+}
+
+tsm_status tsm_check_array(const tsm_array *a, bool with_data) {
+    if (!a || a->ndim < 1 || a->ndim > TSM_MAX_DIMS) return TSM_ERROR_ARGUMENT;
+    if (!tsm_is_type(a->type)) return TSM_ERROR_TYPE;
+    int64_t elements = 1;
+    uint64_t address_bits = (uintptr_t)a->data;
+    bool empty = false;
+    for (int axis = 0; axis < a->ndim - !with_data; axis++) {
+        if (a->shape[axis] < 0) return TSM_ERROR_ARGUMENT;
+        if (__builtin_mul_overflow(elements, max64(a->shape[axis], 1), &elements) ||
+            elements > MOST_ELEMENTS)
+            return TSM_ERROR_TOO_LARGE;
+        empty |= a->shape[axis] == 0;
+        if (a->shape[axis] > 1) address_bits |= (uint64_t)a->strides[axis];
+    }
+    if (!with_data || empty) return TSM_OK;
+    const uint64_t alignment = (uint64_t)tsm_size_of(a->type) >> tsm_is_complex(a->type);
+    return a->data && !(address_bits & (alignment - 1)) ? TSM_OK : TSM_ERROR_ARGUMENT;
+}
+
+int64_t tsm_channel_count(const tsm_array *a) {
+    int64_t count = 1;
+    for (int axis = 0; axis < a->ndim - 1; axis++)
+        count *= a->shape[axis];
+    return count;
+}
+
+bool tsm_same_channels(const tsm_array *a, const tsm_array *b) {
+    bool same = a->ndim == b->ndim;
+    for (int axis = 0; same && axis < a->ndim - 1; axis++)
+        same = a->shape[axis] == b->shape[axis];
+    return same;
+}
+
+void tsm_lay_out(tsm_array *a, const tsm_array *like, tsm_type type, int64_t length, int64_t gap) {
+    a->type = type;
+    a->ndim = like->ndim;
+    a->shape[a->ndim - 1] = length;
+    a->strides[a->ndim - 1] = tsm_size_of(type);
+    for (int axis = a->ndim - 2; axis >= 0; axis--) {
+        a->shape[axis] = like->shape[axis];
+        a->strides[axis] = gap;
+        gap *= like->shape[axis];
+    }
+}
+
+/* The length of the axis `back` places before the last; missing axes have length 1. */
+static int64_t extent(const tsm_array *a, int back) {
+    return back < a->ndim ? a->shape[a->ndim - 1 - back] : 1;
+}
+
+tsm_status tsm_broadcast_shape(tsm_array *a, const tsm_array *b) {
+    const int ndim = a->ndim > b->ndim ? a->ndim : b->ndim;
+    for (int back = 0; back < ndim; back++) {
+        int64_t ours = extent(a, back), theirs = back ? extent(b, back) : 1;
+        if (ours != theirs && ours != 1 && theirs != 1) return TSM_ERROR_SHAPE;
+        a->shape[ndim - 1 - back] = ours == 1 ? theirs : ours;
+    }
+    a->ndim = ndim;
+    return tsm_check_array(a, false);
+}
+
+static int64_t spacing(const int64_t strides[TSM_OPERANDS]) {
+    return abs64(strides[TSM_SIGNAL]) + abs64(strides[TSM_OUTPUT]);
+}
+
+static void insert_axis(tsm_channels *channels, int64_t length, const int64_t *strides) {
+    int at = channels->ndim++;
+    for (; at > 0 && spacing(channels->strides[at - 1]) > spacing(strides); at--) {
+        channels->shape[at] = channels->shape[at - 1];
+        memcpy(channels->strides[at], channels->strides[at - 1], sizeof channels->strides[0]);
+    }
+    channels->shape[at] = length;
+    memcpy(channels->strides[at], strides, sizeof channels->strides[0]);
+}
+
+/* Axes that continue one another in every array become one, which makes for larger groups. */
+static void merge_axes(tsm_channels *channels) {
+    int last = 0;
+    for (int axis = 1; axis < channels->ndim; axis++) {
+        bool continues = true;
+        for (int i = 0; i < TSM_OPERANDS; i++)
+            continues &=
+                channels->strides[axis][i] == channels->strides[last][i] * channels->shape[last];
+        if (continues) {
+            channels->shape[last] *= channels->shape[axis];
+        } else {
+            channels->shape[++last] = channels->shape[axis];
+            memmove(channels->strides[last], channels->strides[axis], sizeof channels->strides[0]);
+        }
+    }
+    channels->ndim = last + 1;
+}
+
+tsm_status tsm_broadcast(tsm_channels *channels, const tsm_array *const operands[TSM_OPERANDS]) {
+    const tsm_array *output = operands[TSM_OUTPUT];
+    for (int i = 0; i < TSM_OPERANDS; i++)
+        if (operands[i] && operands[i]->ndim > output->ndim) return TSM_ERROR_SHAPE;
+    channels->ndim = 0;
+    channels->count = 1;
+    for (int back = 1; back < output->ndim; back++) {
+        const int64_t length = extent(output, back);
+        int64_t strides[TSM_OPERANDS] = {0};
+        for (int i = 0; i < TSM_OPERANDS; i++) {
+            const tsm_array *a = operands[i];
+            if (!a || extent(a, back) == 1) continue;
+            if (extent(a, back) != length) return TSM_ERROR_SHAPE;
+            strides[i] = a->strides[a->ndim - 1 - back];
+        }
+        channels->count *= length;
+        if (length > 1) insert_axis(channels, length, strides);
+    }
+    if (channels->ndim == 0) insert_axis(channels, 1, (const int64_t[TSM_OPERANDS]){0});
+    merge_axes(channels);
+    return TSM_OK;
+}
+
+int64_t tsm_group_count(const tsm_channels *channels, int64_t size) {
+    const int64_t lines =
+        channels->ndim == 1 ? channels->count > 0 : channels->count / channels->shape[0];
+    return lines * ceil_div(channels->shape[0], size);
+}
+
+tsm_group tsm_find_group(const tsm_channels *channels, int64_t size, int64_t index) {
+    tsm_group group = {min64(size, channels->shape[0]), {0}};
+    for (int axis = 0; index > 0; axis++) {
+        const int64_t places = axis ? channels->shape[axis] : ceil_div(channels->shape[0], size);
+        const int64_t rest = index < places ? 0 : index / places;
+        const int64_t at = (index - rest * places) * (axis ? 1 : size);
+        if (axis == 0) group.rows = min64(size, channels->shape[0] - at);
+        for (int i = 0; i < TSM_OPERANDS; i++)
+            group.offsets[i] += at * channels->strides[axis][i];
+        index = rest;
+    }
+    return group;
+}
+
+void tsm_copy_channels(const tsm_array *from, int64_t from_first, const tsm_array *to,
+                       int64_t to_first, int64_t count) {
+    if (count <= 0) return;
+    if (to->ndim == 1) {
+        tsm_copy_samples(tsm_advance(tsm_first_run(from), from_first),
+                         tsm_advance(tsm_first_run(to), to_first), count);
+        return;
+    }
+    const int64_t rows = 64;
+    tsm_channels channels;
+    tsm_broadcast(&channels,
+                  (const tsm_array *[TSM_OPERANDS]){[TSM_SIGNAL] = from, [TSM_OUTPUT] = to});
+    for (int64_t index = 0, groups = tsm_group_count(&channels, rows); index < groups; index++) {
+        const tsm_group group = tsm_find_group(&channels, rows, index);
+        tsm_run source = tsm_advance(tsm_first_run(from), from_first);
+        tsm_run target = tsm_advance(tsm_first_run(to), to_first);
+        source.data += group.offsets[TSM_SIGNAL];
+        target.data += group.offsets[TSM_OUTPUT];
+        tsm_copy_rows(source, channels.strides[0][TSM_SIGNAL], target,
+                      channels.strides[0][TSM_OUTPUT], group.rows, count);
+    }
+}

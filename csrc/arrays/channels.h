@@ -1,0 +1,52 @@
+/* Checking arrays, and walking the channels that several of them share. */
+#pragma once
+
+#include "arrays/samples.h"
+
+/* The arrays that a call can have. Any but the output may be absent. */
+enum { TSM_SIGNAL, TSM_TAPS, TSM_OUTPUT, TSM_HISTORY, TSM_OPERANDS };
+
+/* The channel axes after broadcasting. Axis 0 is the one whose channels lie closest in memory. */
+typedef struct {
+    int ndim; /* at least 1 */
+    int64_t count;
+    int64_t shape[TSM_MAX_DIMS];
+    int64_t strides[TSM_MAX_DIMS][TSM_OPERANDS];
+} tsm_channels;
+
+static inline int64_t tsm_length(const tsm_array *a) { return a->shape[a->ndim - 1]; }
+
+/* The first channel. A single sample counts as packed, whatever its stride. */
+static inline tsm_run tsm_first_run(const tsm_array *a) {
+    int64_t stride = tsm_length(a) > 1 ? a->strides[a->ndim - 1] : tsm_size_of(a->type);
+    return (tsm_run){a->data, stride, a->type};
+}
+
+/* Checks the type and the shape; and with `with_data` the pointer and the alignment too. */
+tsm_status tsm_check_array(const tsm_array *a, bool with_data);
+
+int64_t tsm_channel_count(const tsm_array *a);
+bool tsm_same_channels(const tsm_array *a, const tsm_array *b);
+
+/* Gives `a` the channel shape of `like`, packed in C order with `gap` bytes for each channel. */
+void tsm_lay_out(tsm_array *a, const tsm_array *like, tsm_type type, int64_t length, int64_t gap);
+
+/* Gives `a` the channel shape that it and `b` broadcast to. Its strides are left unset. */
+tsm_status tsm_broadcast_shape(tsm_array *a, const tsm_array *b);
+
+/* Broadcasts checked arrays to the channel shape of operands[TSM_OUTPUT]. */
+tsm_status tsm_broadcast(tsm_channels *channels, const tsm_array *const operands[TSM_OPERANDS]);
+
+/* Channels are taken in groups of up to `size` neighbours along axis 0. */
+typedef struct {
+    int64_t rows;
+    int64_t offsets[TSM_OPERANDS]; /* of the first, in bytes */
+} tsm_group;
+
+int64_t tsm_group_count(const tsm_channels *channels, int64_t size);
+tsm_group tsm_find_group(const tsm_channels *channels, int64_t size, int64_t index);
+
+/* Copies `count` samples of each channel, from `from_first` on to `to_first` on. The channels of
+ * `from` must broadcast to those of `to`. */
+void tsm_copy_channels(const tsm_array *from, int64_t from_first, const tsm_array *to,
+                       int64_t to_first, int64_t count);

@@ -1,0 +1,74 @@
+/* Element types, and copying between them. */
+#pragma once
+
+#include "kernels/kernels.h"
+#include "tapsmith.h"
+
+/* Holds any integer sample, also after odd padding. Used inside the library only. */
+#define TSM_INT128 ((tsm_type)(TSM_UINT64 + 1))
+typedef __int128 int128;
+
+static inline bool tsm_is_type(tsm_type type) { return (unsigned)type <= TSM_UINT64; }
+static inline bool tsm_is_integer(tsm_type type) { return type >= TSM_INT8; }
+static inline bool tsm_is_complex(tsm_type type) {
+    return type == TSM_COMPLEX64 || type == TSM_COMPLEX128;
+}
+
+static inline int tsm_size_of(tsm_type type) {
+    static const int8_t sizes[] = {4, 8, 8, 16, 1, 2, 4, 8, 1, 2, 4, 8, 16};
+    return sizes[type];
+}
+
+/* The reals in one sample. */
+static inline int tsm_width_of(tsm_type type) { return tsm_is_complex(type) ? 2 : 1; }
+
+static inline tsm_precision tsm_precision_of(tsm_type type) {
+    return type == TSM_FLOAT32 || type == TSM_COMPLEX64 ? TSM_SINGLE : TSM_DOUBLE;
+}
+
+static inline tsm_type tsm_float_type(tsm_precision precision, bool complex) {
+    if (complex) return precision == TSM_SINGLE ? TSM_COMPLEX64 : TSM_COMPLEX128;
+    return precision == TSM_SINGLE ? TSM_FLOAT32 : TSM_FLOAT64;
+}
+
+static inline int tsm_real_size(tsm_precision precision) { return precision == TSM_SINGLE ? 4 : 8; }
+
+/* One real of either precision, for the paths that are not hot. */
+static inline double tsm_get(tsm_precision precision, const void *data, int64_t i) {
+    return precision == TSM_SINGLE ? ((const float *)data)[i] : ((const double *)data)[i];
+}
+
+static inline void tsm_put(tsm_precision precision, void *data, int64_t i, double value) {
+    if (precision == TSM_SINGLE)
+        ((float *)data)[i] = (float)value;
+    else
+        ((double *)data)[i] = value;
+}
+
+/* Samples at a constant distance in bytes. */
+typedef struct {
+    char *data;
+    int64_t stride;
+    tsm_type type;
+} tsm_run;
+
+static inline tsm_run tsm_packed(const void *data, tsm_type type) {
+    return (tsm_run){(char *)data, tsm_size_of(type), type};
+}
+
+static inline tsm_run tsm_advance(tsm_run run, int64_t samples) {
+    run.data += samples * run.stride;
+    return run;
+}
+
+/* Converts anything to a floating type of at least its width, any integer to one that holds it, and
+ * doubles below 2^51 to the nearest TSM_INT64. */
+void tsm_copy_samples(tsm_run from, tsm_run to, int64_t count);
+
+/* The same for `rows` runs that start `from_gap` and `to_gap` bytes apart. */
+void tsm_copy_rows(tsm_run from, int64_t from_gap, tsm_run to, int64_t to_gap, int64_t rows,
+                   int64_t count);
+
+/* For `count` packed reals. */
+void tsm_scale(tsm_precision precision, void *data, int64_t count, double factor);
+double tsm_largest(tsm_precision precision, const void *data, int64_t count);

@@ -1,0 +1,301 @@
+#include "arrays/tiles.h"
+
+#include <string.h>
+
+#include "arrays/padding.h"
+#include "runtime/sizes.h"
+
+#define TASK_NANOSECONDS 100e3
+#define GROUP_BYTES                                                                                \
+    (INT64_C(512) << 10) /* a group's windows should stay in the second-level cache */
+#define MOST_GROUP_BYTES (INT64_C(64) << 20)
+#define MOST_GROUP_ROWS 256
+
+typedef struct {
+    const tsm_tiling *tiling;
+    const tsm_channels *channels;
+    tsm_run signal, output;
+    int64_t length, total; /* of the signal; of the output with what is discarded */
+    bool in_place, shared_taps, signal_usable, output_usable;
+    int64_t tiles, group_size, groups;
+    int64_t segments, tiles_per_task, groups_per_task; /* the first or the last is 1 */
+    /* Each worker's memory, and the places in it. */
+    char *memory, *shared;
+    size_t worker_bytes, scratch_at, taps_at, windows_at, outputs_at, tails_at;
+    int64_t window_gap, output_gap, taps_gap, tail_gap;
+} tile_job;
+
+/* The channels that a worker is on. */
+typedef struct {
+    tsm_group group;
+    tsm_run signal, output;
+    char *memory;
+} cursor;
+
+static int64_t gap_of(const tile_job *job, int operand) {
+    return job->channels->strides[0][operand];
+}
+
+static tsm_run row_of(tsm_run first, int64_t gap, int64_t row) {
+    first.data += row * gap;
+    return first;
+}
+
+static void read_before(const tile_job *job, const cursor *at, int64_t row, int64_t first,
+                        int64_t count, tsm_run to) {
+    const tsm_tiling *t = job->tiling;
+    const int64_t kept = t->history ? tsm_length(t->history) : 0;
+    const int64_t padding = clamp64(-kept - first, 0, count);
+    tsm_read_padding(row_of(at->signal, gap_of(job, TSM_SIGNAL), row), job->length, t->pad, first,
+                     padding, to);
+    if (padding == count) return;
+    tsm_run history = row_of(tsm_first_run(t->history), gap_of(job, TSM_HISTORY), row);
+    history.data += at->group.offsets[TSM_HISTORY];
+    tsm_copy_samples(tsm_advance(history, kept + first + padding), tsm_advance(to, padding),
+                     count - padding);
+}
+
+static tsm_run tail_of(const tile_job *job, const cursor *at, int64_t row) {
+    return tsm_packed(at->memory + job->tails_at + row * job->tail_gap, job->tiling->window_type);
+}
+
+static void read_after(const tile_job *job, const cursor *at, int64_t row, int64_t first,
+                       int64_t count, tsm_run to) {
+    tsm_read_padding(row_of(at->signal, gap_of(job, TSM_SIGNAL), row), job->length,
+                     job->tiling->pad, first, count, to);
+}
+
+/* Reads samples `first` to `end` of every channel in the group. */
+static void read_group(const tile_job *job, const cursor *at, int64_t first, int64_t end,
+                       tsm_run to) {
+    const int64_t stop = clamp64(job->tiling->stop, first, end);
+    const int64_t inside = clamp64(0, first, stop), after = clamp64(job->length, inside, stop);
+    if (after > inside)
+        tsm_copy_rows(tsm_advance(at->signal, inside), gap_of(job, TSM_SIGNAL),
+                      tsm_advance(to, inside - first), job->window_gap, at->group.rows,
+                      after - inside);
+    if (inside == first && after == end) return;
+    for (int64_t row = 0; row < at->group.rows; row++) {
+        const tsm_run target = row_of(to, job->window_gap, row),
+                      rest = tsm_advance(target, after - first);
+        if (inside > first) read_before(job, at, row, first, inside - first, target);
+        if (stop > after && job->in_place)
+            tsm_copy_samples(tsm_advance(tail_of(job, at, row), after - job->length), rest,
+                             stop - after);
+        else if (stop > after)
+            read_after(job, at, row, after, stop - after, rest);
+        if (end > stop)
+            memset(tsm_advance(target, stop - first).data, 0, (size_t)((end - stop) * to.stride));
+    }
+}
+
+/* If the buffers hold the tile before this one, their overlap is moved and not read again. That is
+ * also what lets the output replace the signal. */
+static void stage_windows(const tile_job *job, const cursor *at, int64_t start, bool slide) {
+    const tsm_tiling *t = job->tiling;
+    const tsm_run windows = tsm_packed(at->memory + job->windows_at, t->window_type);
+    const int64_t overlap = slide ? max64(t->window - t->advance, 0) : 0;
+    for (int64_t row = 0; overlap && row < at->group.rows; row++) {
+        const tsm_run window = row_of(windows, job->window_gap, row);
+        memmove(window.data, tsm_advance(window, t->advance).data,
+                (size_t)(overlap * window.stride));
+    }
+    read_group(job, at, start + overlap, start + t->window, tsm_advance(windows, overlap));
+}
+
+/* Each channel prefetches its share of the next window, and of the next outputs to be written. */
+static tsm_upcoming find_upcoming(const tile_job *job, const cursor *at, int64_t row,
+                                  int64_t next_input, int64_t next_output) {
+    const tsm_tiling *t = job->tiling;
+    const int64_t bytes = t->advance * tsm_size_of(job->signal.type),
+                  step = at->group.rows * tsm_size_of(job->signal.type);
+    if (job->signal.stride != step || job->output.stride != step || t->advance != t->outputs ||
+        next_input < 0 || next_output < 0 || next_input + t->advance > job->length ||
+        next_output + t->advance > job->total - t->discard)
+        return (tsm_upcoming){0};
+    return (tsm_upcoming){tsm_advance(at->signal, next_input).data + row * bytes,
+                          tsm_advance(at->output, next_output).data + row * bytes, bytes};
+}
+
+static tsm_status run_tile(const tile_job *job, const cursor *at, int64_t index, bool *staged) {
+    const tsm_tiling *t = job->tiling;
+    const int64_t start = t->start + index * t->advance, dropped = index ? 0 : t->discard;
+    const int64_t position = index * t->outputs - t->discard;
+    tsm_tile tile = {.count = min64(t->outputs, job->total - index * t->outputs),
+                     .signal_to = t->window,
+                     .scratch = at->memory + job->scratch_at};
+    if (t->pad == TSM_PAD_ZEROS) {
+        tile.signal_from = t->history ? 0 : -start;
+        tile.signal_to = job->length - start;
+    }
+
+    const bool slide = *staged;
+    *staged = !job->signal_usable || start < 0 || start + t->window > min64(job->length, t->stop);
+    if (*staged) stage_windows(job, at, start, slide);
+    const bool direct =
+        job->output_usable && !dropped && (!t->whole_tiles || tile.count == t->outputs);
+
+    for (int64_t row = 0; row < at->group.rows; row++) {
+        tile.window =
+            *staged ? at->memory + job->windows_at + row * job->window_gap
+                    : tsm_advance(row_of(at->signal, gap_of(job, TSM_SIGNAL), row), start).data;
+        tile.out =
+            direct ? tsm_advance(row_of(at->output, gap_of(job, TSM_OUTPUT), row), position).data
+                   : at->memory + job->outputs_at + row * job->output_gap;
+        tile.taps =
+            job->shared_taps ? job->shared : at->memory + job->taps_at + row * job->taps_gap;
+        tile.upcoming = find_upcoming(job, at, row, start + t->window, position);
+        tsm_status status = t->run(t->context, &tile);
+        if (status != TSM_OK) return status;
+    }
+    if (!direct && !t->dry_run)
+        tsm_copy_rows(tsm_advance(tsm_packed(at->memory + job->outputs_at, t->tile_type), dropped),
+                      job->output_gap, tsm_advance(at->output, position + dropped),
+                      gap_of(job, TSM_OUTPUT), at->group.rows, tile.count - dropped);
+    return TSM_OK;
+}
+
+static cursor begin_group(const tile_job *job, int64_t index, char *memory) {
+    const tsm_tiling *t = job->tiling;
+    cursor at = {tsm_find_group(job->channels, job->group_size, index), job->signal, job->output,
+                 memory};
+    if (job->length > 0) at.signal.data += at.group.offsets[TSM_SIGNAL];
+    at.output.data += at.group.offsets[TSM_OUTPUT];
+    for (int64_t row = 0; row < at.group.rows; row++) {
+        /* The padding after the signal comes from samples that are about to be overwritten. */
+        if (job->in_place)
+            read_after(job, &at, row, job->length, t->stop - job->length, tail_of(job, &at, row));
+        if (job->shared_taps) continue;
+        tsm_run taps = row_of(tsm_first_run(t->taps), gap_of(job, TSM_TAPS), row);
+        taps.data += at.group.offsets[TSM_TAPS];
+        t->prepare(t->context, taps, memory + job->taps_at + row * job->taps_gap,
+                   memory + job->scratch_at);
+    }
+    return at;
+}
+
+static tsm_status tile_task(void *context, int64_t index, const tsm_worker *worker) {
+    const tile_job *job = context;
+    const int64_t lot = job->segments == 1 ? index : index / job->segments;
+    const int64_t first_group = lot * job->groups_per_task;
+    const int64_t first_tile = (index - lot * job->segments) * job->tiles_per_task;
+    const int64_t last_tile = min64(first_tile + job->tiles_per_task, job->tiles) - 1;
+    for (int64_t group = first_group;
+         group < min64(first_group + job->groups_per_task, job->groups); group++) {
+        const cursor at =
+            begin_group(job, group, job->memory + (size_t)worker->index * job->worker_bytes);
+        bool staged = false;
+        double unpolled = 0;
+        for (int64_t tile = first_tile; tile <= last_tile; tile++) {
+            tsm_status status = run_tile(job, &at, tile, &staged);
+            if (status != TSM_OK) return status;
+            unpolled += job->tiling->tile_nanoseconds * (double)at.group.rows;
+            if (unpolled < 10 * TASK_NANOSECONDS) continue;
+            if (tsm_job_stopped(worker)) return TSM_OK;
+            unpolled = 0;
+        }
+    }
+    return TSM_OK;
+}
+
+bool tsm_taps_are_shared(const tsm_channels *channels) {
+    for (int axis = 0; axis < channels->ndim; axis++)
+        if (channels->strides[axis][TSM_TAPS] != 0) return false;
+    return true;
+}
+
+static bool is_interleaved(tsm_run run, int64_t gap) {
+    return gap != 0 && abs64(gap) < abs64(run.stride);
+}
+
+/* Interleaved channels go in groups, to use whole cache lines and to transpose whole vectors. */
+static int64_t choose_group_size(const tile_job *job) {
+    if (!is_interleaved(job->signal, gap_of(job, TSM_SIGNAL)) &&
+        !is_interleaved(job->output, gap_of(job, TSM_OUTPUT)))
+        return 1;
+    const int64_t row_bytes =
+        max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
+    const int64_t line = TSM_CACHE_LINE / tsm_size_of(job->output.type);
+    int64_t size =
+        clamp64((GROUP_BYTES + GROUP_BYTES / 8) / row_bytes / line * line, line, MOST_GROUP_ROWS);
+    size = min64(size, MOST_GROUP_BYTES / row_bytes);
+    size = min64(size, (int64_t)(50e6 / job->tiling->tile_nanoseconds)); /* stay interruptible */
+    return clamp64(size, 1, job->channels->shape[0]);
+}
+
+static int64_t plan_tasks(tile_job *job) {
+    const double group_tile = job->tiling->tile_nanoseconds * (double)job->group_size;
+    const int64_t fitting = (int64_t)(TASK_NANOSECONDS / group_tile) + 1;
+    /* A task starts by preparing taps and staging a whole window, which a few tiles should share.
+     */
+    job->tiles_per_task =
+        job->in_place ? job->tiles
+                      : max64(fitting, job->shared_taps ? (job->group_size > 1 ? 4 : 1) : 16);
+    job->segments = ceil_div(job->tiles, job->tiles_per_task);
+    job->groups_per_task = job->segments > 1 ? 1
+                           : job->tiles == 1 ? fitting
+                                             : ceil_div(fitting, job->tiles);
+    return ceil_div(job->groups, job->groups_per_task) * job->segments;
+}
+
+/* An odd number of cache lines, so that the rows of a group fall in different cache sets. */
+static int64_t row_gap(int64_t bytes) {
+    return (bytes + TSM_CACHE_LINE - 1) / TSM_CACHE_LINE * TSM_CACHE_LINE | TSM_CACHE_LINE;
+}
+
+static void lay_out_memory(tile_job *job) {
+    const tsm_tiling *t = job->tiling;
+    const int64_t rows = job->group_size, window_size = tsm_size_of(t->window_type);
+    size_t *bytes = &job->worker_bytes;
+    job->scratch_at = tsm_carve(bytes, (int64_t)t->scratch_bytes);
+    job->taps_at = tsm_carve(bytes, job->shared_taps ? 0 : rows * job->taps_gap);
+    job->tail_gap = job->in_place ? row_gap(max64(t->stop - job->length, 0) * window_size) : 0;
+    job->tails_at = tsm_carve(bytes, rows * job->tail_gap);
+    /* A channel's output can take the place of the previous channel's spent input. */
+    const bool reuse =
+        t->outputs * tsm_size_of(t->tile_type) <= min64(t->advance, t->window) * window_size;
+    if (reuse) job->output_gap = job->window_gap;
+    job->outputs_at = tsm_carve(bytes, (reuse ? 1 : rows) * job->output_gap);
+    job->windows_at = tsm_carve(bytes, rows * job->window_gap);
+}
+
+tsm_status tsm_run_tiles(const tsm_tiling *t, const tsm_channels *channels,
+                         tsm_workspace *workspace, const tsm_control *control) {
+    if (channels->count == 0 || tsm_length(t->output) == 0) return TSM_OK;
+    tile_job job;
+    job.tiling = t;
+    job.channels = channels;
+    job.signal = tsm_first_run(t->signal);
+    job.output = tsm_first_run(t->output);
+    job.length = tsm_length(t->signal);
+    job.total = tsm_length(t->output) + t->discard;
+    job.tiles = ceil_div(job.total, t->outputs);
+    job.in_place = job.signal.data == job.output.data && job.length > 0;
+    job.shared_taps = tsm_taps_are_shared(channels);
+    job.signal_usable = !job.in_place && job.signal.type == t->window_type &&
+                        job.signal.stride == tsm_size_of(t->window_type);
+    job.output_usable = !t->dry_run && job.output.type == t->tile_type &&
+                        job.output.stride == tsm_size_of(t->tile_type);
+    job.window_gap = row_gap(t->window * tsm_size_of(t->window_type));
+    job.output_gap = row_gap(t->outputs * tsm_size_of(t->tile_type));
+    job.taps_gap = row_gap((int64_t)t->taps_bytes);
+    job.group_size = choose_group_size(&job);
+    job.groups = tsm_group_count(channels, job.group_size);
+    job.worker_bytes = 0;
+    lay_out_memory(&job);
+
+    const int64_t tasks = plan_tasks(&job);
+    const int workers = tsm_plan_workers(
+        control, tasks, t->tile_nanoseconds * (double)job.tiles * (double)channels->count);
+    const size_t shared_bytes = job.shared_taps ? (size_t)job.taps_gap : 0;
+    job.shared =
+        tsm_workspace_reserve(workspace, shared_bytes + (size_t)workers * job.worker_bytes);
+    if (!job.shared) return TSM_ERROR_MEMORY;
+    job.memory = job.shared + shared_bytes;
+    if (job.shared_taps && t->prepare) {
+        tsm_fp_mode mode = tsm_fp_flush_subnormals();
+        t->prepare(t->context, tsm_first_run(t->taps), job.shared, job.memory + job.scratch_at);
+        tsm_fp_restore(mode);
+    }
+    return tsm_run_tasks(tile_task, &job, tasks, workers, control);
+}

@@ -1,0 +1,28 @@
+/* Convolution of checked arrays, for the one-call function and for streams. */
+#pragma once
+
+#include "convolve/filter.h"
+
+/* The output is the full convolution from sample `first` on. */
+typedef struct {
+    const tsm_array *signal, *taps, *output, *history;
+    int64_t first;
+    tsm_pad pad;
+    tsm_method method;
+    tsm_workspace *workspace;
+    const tsm_control *control;
+    tsm_channels channels;
+} tsm_convolution;
+
+/* Fills in `channels` from the arrays. */
+tsm_status tsm_broadcast_convolution(tsm_convolution *c);
+
+/* The problem that one channel poses when it is filtered as `type`. */
+tsm_problem tsm_describe_convolution(const tsm_convolution *c, tsm_type type);
+
+/* Tiles for `blocking` that run tsm_filter_prepare and tsm_filter_run with `shape`. */
+tsm_tiling tsm_tile_convolution(const tsm_convolution *c, const tsm_blocking *blocking,
+                                const tsm_filter_shape *shape);
+
+tsm_status tsm_convolve_floats(const tsm_convolution *c);
+tsm_status tsm_convolve_integers(const tsm_convolution *c);

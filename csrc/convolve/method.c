@@ -1,0 +1,79 @@
+#include "convolve/method.h"
+
+#include "convolve/costs.h"
+#include "fft/plan.h"
+#include "runtime/dispatch.h"
+#include "runtime/sizes.h"
+
+#define DIRECT_TILE_BYTES 8192
+#define DIRECT_TILE_PRODUCTS 2e8 /* keeps a tile of a huge filter short enough to interrupt */
+#define TILE_OVERHEAD 40.0       /* nanoseconds */
+#define PREPARE_SHARE 0.7        /* preparing a spectrum, against filtering a block */
+
+static const cost_row *costs_of(tsm_precision precision) {
+    return &costs[tsm_kernels->vector_bytes / 32][precision];
+}
+
+double tsm_tap_nanoseconds(tsm_precision precision) { return costs_of(precision)->per_tap; }
+
+double tsm_block_nanoseconds(tsm_precision precision, int log_size) {
+    const double per_real = costs_of(precision)->per_point[min64(log_size, COST_SIZES - 1)];
+    return per_real * (double)(INT64_C(2) << log_size) + TILE_OVERHEAD;
+}
+
+/* Four multiply-adds for each point, at half speed since each needs a load from the cache. */
+double tsm_product_nanoseconds(tsm_precision precision, int log_size) {
+    return 10 * tsm_tap_nanoseconds(precision) * (double)(INT64_C(1) << log_size);
+}
+
+static tsm_blocking direct_blocking(const tsm_problem *p) {
+    const cost_row *cost = costs_of(tsm_precision_of(p->type));
+    int64_t most = DIRECT_TILE_BYTES / tsm_size_of(p->type);
+    if ((double)(most * p->numtaps) > DIRECT_TILE_PRODUCTS)
+        most = max64((int64_t)DIRECT_TILE_PRODUCTS / p->numtaps / 256 * 256, 256);
+    /* The kernel skips taps that meet only zero padding, to within a few hundred. */
+    const int64_t met = p->zero_padded ? min64(p->numtaps, p->length + 256) : p->numtaps;
+    const double per_output = tsm_width_of(p->type) * (p->complex_taps ? 2 : 1) *
+                              (cost->per_tap * (double)met + cost->per_output);
+    const int64_t outputs = clamp64(p->count, 1, most);
+    /* However few the outputs, it works on four vectors, whose sums wait for one another. */
+    const int64_t least = 8 * tsm_kernels->vector_bytes / tsm_size_of(p->type);
+    return (tsm_blocking){0, p->numtaps - 1, outputs,
+                          per_output * (double)max64(outputs, least) + TILE_OVERHEAD,
+                          per_output * (double)max64(p->count, least) + TILE_OVERHEAD};
+}
+
+static tsm_blocking fft_blocking(const tsm_problem *p) {
+    const tsm_precision precision = tsm_precision_of(p->type);
+    const int extra_log = tsm_is_complex(p->type) ? 0 : 1;
+    const int64_t grain = 2 * tsm_kernels->vector_bytes / tsm_size_of(p->type);
+    const int64_t overlap = (p->numtaps - 1 + grain - 1) & -grain,
+                  least_lead = (p->first + grain - 1) & -grain;
+    tsm_blocking best = {0};
+    int log_size = (int)max64(tsm_fft_min_log_size(precision), ceil_log2(p->numtaps) - extra_log);
+    for (; log_size <= TSM_FFT_MAX_LOG_SIZE; log_size++) {
+        const int64_t block = INT64_C(1) << (log_size + extra_log);
+        /* If one block holds the whole signal, only real outputs can wrap round, and they need
+         * only miss the outputs that are wanted. */
+        const bool whole = p->zero_padded && least_lead < overlap &&
+                           block >= least_lead + p->count &&
+                           block >= p->length + p->numtaps - 1 - p->first;
+        const int64_t lead = whole ? least_lead : overlap;
+        if (lead >= block) continue;
+        const int64_t blocks = ceil_div(p->count, block - lead);
+        const double each = tsm_block_nanoseconds(precision, log_size);
+        const double total = each * ((double)blocks + PREPARE_SHARE / (double)p->sharing);
+        if (!best.log_size || total < best.nanoseconds)
+            best = (tsm_blocking){log_size, lead, block - lead, each, total};
+        if (blocks <= 1 || block > 128 * overlap + 4096) break;
+    }
+    return best;
+}
+
+tsm_blocking tsm_choose_blocking(const tsm_problem *p, tsm_method method) {
+    if (method == TSM_METHOD_FFT) return fft_blocking(p);
+    const tsm_blocking direct = direct_blocking(p);
+    if (method == TSM_METHOD_DIRECT || p->numtaps <= 8 || direct.nanoseconds < 300) return direct;
+    const tsm_blocking fft = fft_blocking(p);
+    return fft.nanoseconds < direct.nanoseconds ? fft : direct;
+}

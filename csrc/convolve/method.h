@@ -1,0 +1,29 @@
+/* Choosing between the direct method and the FFT, and the size of the block. The choice depends on
+ * the sizes and the instruction set alone, so it is the same on every run. */
+#pragma once
+
+#include "arrays/samples.h"
+
+/* Outputs `first` to first + count - 1 of the full convolution of one channel. */
+typedef struct {
+    tsm_type type; /* floating, as the result */
+    bool complex_taps;
+    bool zero_padded;
+    int64_t length, numtaps, first, count;
+    int64_t sharing; /* channels that use the same taps */
+} tsm_problem;
+
+/* A tile reads `lead` samples before its first output's newest input, and gives `outputs`. */
+typedef struct {
+    int log_size; /* of the FFT, or 0 for the direct method */
+    int64_t lead, outputs;
+    double tile_nanoseconds, nanoseconds; /* the second is for the whole channel */
+} tsm_blocking;
+
+tsm_blocking tsm_choose_blocking(const tsm_problem *problem, tsm_method method);
+
+/* The model's parts: one direct multiply-add of reals; a transform, product and inverse; and one
+ * term of a sum of products of spectra. */
+double tsm_tap_nanoseconds(tsm_precision precision);
+double tsm_block_nanoseconds(tsm_precision precision, int log_size);
+double tsm_product_nanoseconds(tsm_precision precision, int log_size);

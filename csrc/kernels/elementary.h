@@ -1,0 +1,83 @@
+/* Elementary functions on vectors, for the other kernels. */
+#pragma once
+
+#include "kernels/coefficients.h"
+#include "simd/simd.h"
+
+INLINE vec horner(const real *coefficients, int terms, vec x) {
+    vec sum = v_set(coefficients[0]);
+    UNROLL
+    for (int k = 1; k < terms; k++)
+        sum = v_fma(sum, x, v_set(coefficients[k]));
+    return sum;
+}
+#define POLYNOMIAL(table, x) horner(table, COUNT_OF(table), x)
+
+/* The number (1 + excess) 2^exponent. Keeping the 1 apart saves a rounding. */
+typedef struct {
+    vec excess, exponent;
+} exponential;
+
+/* exp(x - high - low), for |x| up to about 1400 (180 in single precision). */
+INLINE exponential v_exp_parts(vec x, real high, real low) {
+    vec k = v_round((x - high) * (1 / (LN2_HIGH + LN2_LOW)));
+    vec r = (v_fnma(k, v_set(LN2_HIGH), x) - high) - v_fma(k, v_set(LN2_LOW), v_set(low));
+    return (exponential){v_fma(r * r, POLYNOMIAL(EXP_TAIL, r), r), k};
+}
+
+INLINE vec v_power_of_two(vec k) {
+    mask biased = (mask)(k + (ROUNDING_SHIFT + EXPONENT_BIAS)) & (2 * EXPONENT_BIAS + 1);
+    return (vec)(biased << MANTISSA_BITS);
+}
+
+/* a 2^k in two steps, since 2^k alone may overflow where the product does not. */
+INLINE vec v_scale(vec a, vec k) {
+    vec half = v_round(k * (real)0.5);
+    return a * v_power_of_two(half) * v_power_of_two(k - half);
+}
+
+#if TSM_BITS == 64
+
+INLINE vec v_exp(vec x) {
+    exponential e = v_exp_parts(-v_min(-v_min(x, v_set(800)), v_set(800)), 0, 0);
+    return v_scale(1 + e.excess, e.exponent);
+}
+
+/* An angle as whole quarter turns, in the low bits of `quadrant`, and a rest within half of one. */
+typedef struct {
+    mask quadrant;
+    vec rest, rest_low;
+} reduced_angle;
+
+/* The subtraction is exact, which is why angles are kept in turns. */
+INLINE reduced_angle v_reduce(vec quarters, vec quarters_low) {
+    vec shifted = quarters + ROUNDING_SHIFT;
+    return (reduced_angle){(mask)shifted, quarters - (shifted - ROUNDING_SHIFT), quarters_low};
+}
+
+/* The sine of the rest, less its leading term rest * HALF_PI_HIGH. */
+INLINE vec v_sine_tail(reduced_angle a) {
+    vec z = a.rest * a.rest;
+    vec series = v_fma(z, POLYNOMIAL(SINE_TAIL, z), v_set(HALF_PI_LOW));
+    vec slope = v_fma(z, v_set(3 * SINE_TAIL[COUNT_OF(SINE_TAIL) - 1]), v_set(HALF_PI_HIGH));
+    return v_fma(a.rest, series, a.rest_low * slope);
+}
+
+INLINE mask v_odd_quadrant(reduced_angle a) { return -(a.quadrant & 1); }
+
+INLINE void v_sincos(reduced_angle a, vec *sine, vec *cosine) {
+    vec rest = a.rest + a.rest_low, z = rest * rest;
+    vec s = v_fma(a.rest, v_set(HALF_PI_HIGH), v_sine_tail(a));
+    vec c = v_fma(z, POLYNOMIAL(COSINE_TAIL, z), v_set(1));
+    mask swap = v_odd_quadrant(a);
+    *sine = v_negate_where(-((a.quadrant >> 1) & 1), v_select(swap, c, s));
+    *cosine = v_negate_where(-(((a.quadrant + 1) >> 1) & 1), v_select(swap, s, c));
+}
+
+/* The angle of (high + low) times `factor` turns, with no rounding of the product. */
+INLINE reduced_angle v_reduce_product(vec high, vec low, vec factor) {
+    vec quarters = 4 * factor, product = high * quarters;
+    return v_reduce(product, v_fma(low, quarters, v_product_error(high, quarters, product)));
+}
+
+#endif

@@ -1,0 +1,164 @@
+/* The tables that the kernel files export, one for each instruction set and precision.
+ *
+ * `void *` data holds reals of the table's precision, so that the drivers are written once for
+ * both. Kernels check nothing, allocate nothing, and touch no memory beyond the stated extents.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum { TSM_SINGLE = 0, TSM_DOUBLE = 1 } tsm_precision;
+
+/* ---- bessel.c ---- */
+
+typedef struct {
+    void (*i0)(const void *x, void *y, int64_t count);
+    void (*i0e)(const void *x, void *y, int64_t count);
+} tsm_bessel_kernels;
+
+/* ---- window.c ---- */
+
+#define TSM_KAISER_SERIES_BETA 60 /* beyond this the series is slower than the exponential form */
+#define TSM_KAISER_SERIES_TERMS 80
+
+/* A window of order M has the points 0..M. Each function writes `count` of them from `first`, all
+ * within the first half. */
+typedef struct {
+    void (*cosine_sum)(const double *weights, int64_t terms, int64_t order, int64_t first,
+                       int64_t count, double *out);
+    /* A polynomial, lowest power first, in 1 - (2 n / M - 1)^2. */
+    void (*kaiser_series)(const double *coefficients, int terms, int64_t order, int64_t first,
+                          int64_t count, double *out);
+    void (*kaiser_exponential)(double beta, int64_t order, int64_t first, int64_t count,
+                               double *out);
+    /* Adds gain times the ideal lowpass that is cut off at `cutoff` cycles per sample. */
+    void (*add_lowpass)(double gain, double cutoff, int64_t order, int64_t first, int64_t count,
+                        double *out);
+
+    /* Elementwise, and in place if wished: exp(x), and sin and cos of 2 pi turns. */
+    void (*exp)(const double *x, double *y, int64_t count);
+    void (*sincos)(const double *turns, double *sine, double *cosine, int64_t count);
+    /* to[i] = from[count - 1 - i] */
+    void (*reverse)(const double *from, double *to, int64_t count);
+} tsm_window_kernels;
+
+/* ---- response.c ---- */
+
+#define TSM_GRID_WIDTH 16
+
+/* Frequencies in cycles per sample, each the sum high + low, with |high| <= 1. */
+typedef struct {
+    const double *high, *low;
+    int64_t count;
+} tsm_turns;
+
+/* Real taps folded about their centre c. Their response about that centre is
+ * sum even[k] cos(k' w) + i sum odd[k] sin(k' w), where k' is k, plus a half if `half_sample`. */
+typedef struct {
+    const double *even, *odd; /* null where all zero */
+    int64_t terms;
+    bool half_sample;
+} tsm_series;
+
+/* A response sampled at (j + 1/2) / size cycles per sample, for j from -TSM_GRID_WIDTH to
+ * size / 2 + TSM_GRID_WIDTH, after the taps were divided by the interpolation kernel's transform.
+ */
+typedef struct {
+    const double *re, *im; /* point at j = 0; null where all zero */
+    int64_t size;
+} tsm_grid;
+
+typedef struct {
+    void (*to_turns)(const double *freqs, int64_t count, double fs, double *high, double *low);
+    void (*sum_series)(const tsm_series *series, const tsm_turns *turns, double *re, double *im);
+    void (*interpolate)(const tsm_grid *grid, const tsm_turns *turns, double *re, double *im);
+    /* out[i] = taps[i] / (the kernel's transform at (first + i) / size) */
+    void (*correct_taps)(const double *taps, int64_t first, int64_t count, int64_t size,
+                         double *out);
+    /* Multiplies by exp(-i w delay): in place, or into pairs of doubles if `pairs` is not null. */
+    void (*delay)(double delay, const tsm_turns *turns, double *re, double *im, double *pairs);
+} tsm_response_kernels;
+
+/* ---- layout.c ---- */
+
+typedef struct {
+    /* to[c * to_pitch + r] = from[r * from_pitch + c] for elements of `width` (1 or 2) reals.
+     * Pitches count reals. */
+    void (*transpose)(const void *from, int64_t from_pitch, void *to, int64_t to_pitch,
+                      int64_t rows, int64_t columns, int width);
+    /* The index of the first NaN or infinity, or `count`. */
+    int64_t (*find_nonfinite)(const void *x, int64_t count);
+    /* The largest magnitude, passing over NaN. */
+    double (*largest)(const void *x, int64_t count);
+} tsm_layout_kernels;
+
+/* ---- direct.c ---- */
+
+typedef struct {
+    /* y[i] = sum over k of taps[k] x[i + (numtaps - 1 - k) step], for i below `count`. The step is
+     * 1, or 2 for pairs. Each sum is taken in an order that depends on numtaps and step alone.
+     * Outside x[nonzero_from] to x[nonzero_to - 1] the input must be zero, and may be skipped. */
+    void (*filter)(const void *taps, int64_t numtaps, int step, const void *x, int64_t nonzero_from,
+                   int64_t nonzero_to, void *y, int64_t count);
+    /* y += z, for `count` reals; and y += i z, for `count` complex numbers. */
+    void (*add)(const void *z, void *y, int64_t count);
+    void (*add_imaginary)(const void *z, void *y, int64_t count);
+} tsm_direct_kernels;
+
+/* ---- fft.c ---- */
+
+#define TSM_FFT_MAX_PASSES 16
+
+/* How to transform 2^log_size complex points. fft/plan.c explains the algorithm and the tables. */
+typedef struct {
+    int log_size;
+    int passes;
+    int log_radix[TSM_FFT_MAX_PASSES];
+    const void *twists[TSM_FFT_MAX_PASSES];
+    const void *leaf_twists;
+    const void *leaf_offsets; /* null if leaf_twists has every leaf */
+} tsm_fft_plan;
+
+/* Memory that the caller will soon read and write, to be prefetched during a transform. */
+typedef struct {
+    const char *input, *output;
+    int64_t bytes;
+} tsm_upcoming;
+
+/* A block is 2^(log_size + 1) reals: a real signal, or a complex one if `pairs`. A spectrum is as
+ * large, aligned, and in an order of the kernel's own. */
+typedef struct {
+    int max_log_radix;
+    void (*forward)(const tsm_fft_plan *plan, bool pairs, const void *block, void *spectrum);
+    /* Unnormalised. Destroys the spectrum, and writes the block from real number `skip` on to
+     * `out`. `skip` is a multiple of two vectors. False if the result is not finite. */
+    bool (*inverse)(const tsm_fft_plan *plan, bool pairs, void *spectrum, int64_t skip, void *out);
+    /* forward, a product with `filter`, and inverse, in one sweep through `work`. If the result is
+     * not finite, `out` is not written. */
+    bool (*convolve)(const tsm_fft_plan *plan, bool pairs, const void *block, const void *filter,
+                     void *work, int64_t skip, void *out, const tsm_upcoming *upcoming);
+    /* sum = a[0] b[0] + ... + a[terms - 1] b[terms - 1], for spectra. */
+    void (*multiply_add)(const tsm_fft_plan *plan, const void *const *a, const void *const *b,
+                         int64_t terms, void *sum);
+} tsm_fft_kernels;
+
+/* ---- polyphase.c ---- */
+
+/* A banded matrix that turns `inputs` samples into `outputs` samples, period after period. Group g
+ * of `group_width` outputs reads `depth` samples from starts[g]; the weights are stored by group,
+ * then by sample, then by output. */
+typedef struct {
+    const void *weights;
+    const int64_t *starts;
+    int64_t inputs, outputs, groups, depth;
+} tsm_band_matrix;
+
+typedef struct {
+    int group_width, periods_at_once;
+    void (*apply_matrix)(const tsm_band_matrix *matrix, const void *x, int64_t periods, void *y);
+    /* y[j] = the dot product of row (phase + j down) % up of `rows` with x + (phase + j down) / up.
+     * Rows have `length` weights and lie `pitch` reals apart. */
+    void (*dot_rows)(const void *rows, int64_t length, int64_t pitch, int64_t up, int64_t down,
+                     int64_t phase, const void *x, void *y, int64_t count);
+} tsm_polyphase_kernels;

@@ -1,0 +1,158 @@
+#include "resample/polyphase.h"
+
+#include <math.h>
+
+#include "convolve/nonfinite.h"
+#include "resample/methods.h"
+#include "runtime/sizes.h"
+
+#define MOST_OFFSET (INT64_C(1) << 56)
+
+static const tsm_resampling_method *const methods[] = {&tsm_resample_by_rows,
+                                                       &tsm_resample_by_matrix};
+
+tsm_status tsm_check_rate_change(const tsm_rate_change *c) {
+    if (!c || c->up < 1 || c->down < 1 || !c->taps || c->numtaps < 1 || c->offset < 0)
+        return TSM_ERROR_ARGUMENT;
+    if (max64(c->up, c->down) > TSM_MAX_RATIO || c->numtaps > TSM_MAX_TAPS ||
+        c->offset > MOST_OFFSET)
+        return TSM_ERROR_TOO_LARGE;
+    return tsm_all_finite(TSM_DOUBLE, c->taps, c->numtaps) ? TSM_OK : TSM_ERROR_ARGUMENT;
+}
+
+int64_t tsm_polyphase_depth(const tsm_rate_change *c) { return ceil_div(c->numtaps, c->up); }
+
+int64_t tsm_resample_length(int64_t length, int64_t up, int64_t down) {
+    if (length < 0 || up < 1 || down < 1) return -1;
+    const int128 result = ((int128)length * up + down - 1) / down;
+    return result <= INT64_MAX ? (int64_t)result : -1;
+}
+
+typedef struct {
+    tsm_resampling plan;
+    int width;
+    size_t clean_at, parts_at, results_at; /* in the scratch */
+} tile_context;
+
+/* Every method multiplies some samples by zeros that are not taps, which would spread a NaN. */
+static void run_real(const tile_context *context, const void *window, void *out, int64_t count,
+                     char *scratch) {
+    const tsm_resampling *plan = &context->plan;
+    if (plan->method->run(plan, window, out, count, scratch)) return;
+    const tsm_rate_change *c = &plan->polyphase->change;
+    const tsm_precision precision = plan->polyphase->precision;
+    void *clean = scratch + context->clean_at;
+    tsm_copy_finite(precision, window, clean, plan->window);
+    /* A method may also overflow on the way to a result that fits. */
+    const double largest = tsm_largest(precision, clean, plan->window);
+    const double scale = largest > 0x1p40 ? ldexp(1, ilogb(largest) - 1) : 1;
+    if (scale > 1) tsm_scale(precision, clean, plan->window, 1 / scale);
+    plan->method->run(plan, clean, out, count, scratch);
+    if (scale > 1) tsm_scale(precision, out, count, scale);
+    const tsm_reach reach = {precision,  1,     c->taps, TSM_FLOAT64,
+                             c->numtaps, c->up, c->down, plan->phase + plan->lead * c->up};
+    tsm_add_nonfinite_samples(&reach, window, plan->window, out, count, clean);
+}
+
+static tsm_status run_tile(const void *opaque, const tsm_tile *tile) {
+    const tile_context *context = opaque;
+    const tsm_resampling *plan = &context->plan;
+    char *scratch = tile->scratch;
+    if (context->width == 1) {
+        run_real(context, tile->window, tile->out, tile->count, scratch);
+        return TSM_OK;
+    }
+    const tsm_layout_kernels *layout = tsm_kernels->layout[plan->polyphase->precision];
+    const int size = tsm_real_size(plan->polyphase->precision);
+    char *parts = scratch + context->parts_at, *results = scratch + context->results_at;
+    layout->transpose(tile->window, 2, parts, plan->window, plan->window, 2, 1);
+    for (int part = 0; part < 2; part++)
+        run_real(context, parts + part * plan->window * size, results + part * plan->outputs * size,
+                 tile->count, scratch);
+    layout->transpose(results, plan->outputs, tile->out, 2, 2, tile->count, 1);
+    return TSM_OK;
+}
+
+static tsm_resampling choose_method(tsm_polyphase *p, int64_t first, int64_t count, int64_t rows) {
+    tsm_resampling best = {0};
+    for (size_t i = 0; i < sizeof methods / sizeof *methods; i++) {
+        tsm_resampling plan = {.method = methods[i], .polyphase = p};
+        if (plan.method->plan(&plan, first, count, rows) &&
+            (!best.method || plan.nanoseconds < best.nanoseconds))
+            best = plan;
+    }
+    return best;
+}
+
+tsm_status tsm_polyphase_run(tsm_polyphase *p, const tsm_array *x, const tsm_array *history,
+                             int64_t origin, tsm_pad pad, const tsm_array *y, int64_t first,
+                             const tsm_control *control) {
+    const tsm_rate_change *c = &p->change;
+    tsm_channels channels;
+    tsm_status status =
+        tsm_broadcast(&channels, (const tsm_array *[TSM_OPERANDS]){
+                                     [TSM_SIGNAL] = x, [TSM_OUTPUT] = y, [TSM_HISTORY] = history});
+    if (status != TSM_OK || channels.count == 0 || tsm_length(y) == 0) return status;
+    const int128 stop =
+        (((int128)first + tsm_length(y) - 1) * c->down + c->offset) / c->up + 1 - origin;
+    if (stop > INT64_MAX / 4) return TSM_ERROR_TOO_LARGE;
+
+    const int width = tsm_width_of(y->type), size = tsm_real_size(p->precision);
+    tile_context context = {.plan = choose_method(p, first, tsm_length(y), channels.count * width),
+                            .width = width};
+    const tsm_resampling *plan = &context.plan;
+    tsm_fp_mode mode = tsm_fp_flush_subnormals();
+    status = plan->method->build_tables(plan);
+    tsm_fp_restore(mode);
+    if (status != TSM_OK) return status;
+
+    size_t scratch_bytes = 0;
+    tsm_carve(&scratch_bytes, (int64_t)plan->scratch_bytes);
+    context.clean_at = tsm_carve(&scratch_bytes, plan->window * size);
+    context.parts_at = tsm_carve(&scratch_bytes, width == 2 ? 2 * plan->window * size : 0);
+    context.results_at = tsm_carve(&scratch_bytes, width == 2 ? 2 * plan->outputs * size : 0);
+    const int128 newest = ((int128)(first - plan->discard) * c->down + c->offset) / c->up - origin;
+    const tsm_tiling tiling = {.signal = x,
+                               .output = y,
+                               .history = history,
+                               .pad = pad,
+                               .window_type = y->type,
+                               .tile_type = y->type,
+                               .start = (int64_t)newest - plan->lead,
+                               .advance = plan->advance,
+                               .window = plan->window,
+                               .stop = (int64_t)stop,
+                               .outputs = plan->outputs,
+                               .discard = plan->discard,
+                               .whole_tiles = true,
+                               .tile_nanoseconds = plan->tile_nanoseconds * width,
+                               .context = &context,
+                               .scratch_bytes = scratch_bytes,
+                               .run = run_tile};
+    return tsm_run_tiles(&tiling, &channels, &p->workspace, control);
+}
+
+void tsm_polyphase_release(tsm_polyphase *p) {
+    tsm_workspace_release(&p->rows);
+    tsm_workspace_release(&p->matrix_memory);
+    tsm_workspace_release(&p->spectra);
+    tsm_workspace_release(&p->workspace);
+}
+
+tsm_status tsm_resample(const tsm_rate_change *change, const tsm_array *x, const tsm_array *y,
+                        tsm_pad pad, const tsm_control *control) {
+    tsm_status status = tsm_check_control(control);
+    if (status == TSM_OK) status = tsm_check_rate_change(change);
+    if (status == TSM_OK) status = tsm_check_array(x, true);
+    if (status == TSM_OK) status = tsm_check_array(y, true);
+    if (status != TSM_OK) return status;
+    if ((unsigned)pad > TSM_PAD_WRAP ||
+        (x->data == y->data && tsm_length(x) > 0 && tsm_channel_count(x) > 0 && tsm_length(y) > 0))
+        return TSM_ERROR_ARGUMENT;
+    if (y->type != tsm_result_type(x->type, TSM_FLOAT64)) return TSM_ERROR_TYPE;
+    if (!tsm_same_channels(x, y)) return TSM_ERROR_SHAPE;
+    tsm_polyphase p = {.change = *change, .precision = tsm_precision_of(y->type)};
+    status = tsm_polyphase_run(&p, x, NULL, 0, pad, y, 0, control);
+    tsm_polyphase_release(&p);
+    return status;
+}

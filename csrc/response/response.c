@@ -1,0 +1,119 @@
+#include "response/response.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "fft/plan.h"
+#include "runtime/dispatch.h"
+#include "runtime/sizes.h"
+
+/* Interpolation errs by up to 25 eps, which shorter filters cannot afford. */
+#define SHORTEST_ON_GRID 64
+
+/* Costs in vector operations. */
+static double series_cost(int64_t numtaps, int parts, int64_t frequencies) {
+    return (double)(frequencies + 16) * (1.5 * parts * (double)numtaps + 70);
+}
+
+static int grid_log_size(int64_t numtaps) {
+    return (int)max64(ceil_log2(numtaps), tsm_fft_min_log_size(TSM_DOUBLE));
+}
+
+static double grid_cost(int64_t numtaps, int parts, int64_t frequencies) {
+    return (double)frequencies * (170 + 80 * parts) + ldexp(130, grid_log_size(numtaps));
+}
+
+double tsm_response_nanoseconds(int64_t numtaps, int64_t frequencies) {
+    double cost = fmin(series_cost(numtaps, 2, frequencies), grid_cost(numtaps, 2, frequencies));
+    return cost * 2 / tsm_kernels->vector_bytes;
+}
+
+static tsm_status prepare_series(tsm_response *response, const double *taps, int64_t stride) {
+    const int64_t numtaps = response->numtaps, terms = (numtaps + 1) / 2;
+    double *even = tsm_workspace_reserve(&response->memory, 2 * (size_t)terms * sizeof *even);
+    if (!even) return TSM_ERROR_MEMORY;
+    double *odd = even + terms;
+    for (int64_t k = 0; k < terms; k++) {
+        double before = taps[(terms - 1 - k) * stride], after = taps[(numtaps / 2 + k) * stride];
+        even[k] = before + after;
+        odd[k] = before - after;
+    }
+    if (numtaps % 2) even[0] = taps[(terms - 1) * stride];
+    response->series = (tsm_series){response->has_even ? even : NULL,
+                                    response->has_odd ? odd : NULL, terms, numtaps % 2 == 0};
+    return TSM_OK;
+}
+
+/* The transform works modulo x^size + 1, so taps before the centre wrap round with a minus sign. */
+static void place_taps(const double *taps, int64_t stride, int64_t numtaps, int64_t size,
+                       double *block) {
+    const int64_t before = (numtaps - 1) / 2, after = numtaps - before;
+    double *wrapped = block + size - before;
+    for (int64_t n = 0; n < after; n++)
+        block[n] = taps[(before + n) * stride];
+    memset(block + after, 0, (size_t)(size - numtaps) * sizeof *block);
+    for (int64_t n = 0; n < before; n++)
+        wrapped[n] = -taps[n * stride];
+    tsm_kernels->response->correct_taps(block, 0, after, size, block);
+    tsm_kernels->response->correct_taps(wrapped, -before, before, size, wrapped);
+}
+
+static tsm_status prepare_grid(tsm_response *response, const double *taps, int64_t stride) {
+    const tsm_fft_plan *plan = tsm_fft_get_plan(TSM_DOUBLE, grid_log_size(response->numtaps));
+    if (!plan) return TSM_ERROR_MEMORY;
+    const int64_t points = INT64_C(1) << plan->log_size, size = 2 * points;
+    const int64_t padded = points + 2 * TSM_GRID_WIDTH;
+    double *block = tsm_workspace_reserve(&response->memory, (size_t)(2 * padded + size) * 8);
+    if (!block) return TSM_ERROR_MEMORY;
+    double *spectrum = block + 2 * padded, *re = block + TSM_GRID_WIDTH, *im = re + padded;
+
+    place_taps(taps, stride, response->numtaps, size, block);
+    tsm_kernels->fft[TSM_DOUBLE]->forward(plan, false, block, spectrum);
+    tsm_fft_sort_real_spectrum(plan, spectrum, re, im);
+    for (int64_t j = 0; j < TSM_GRID_WIDTH; j++) {
+        /* Beyond 0 and Nyquist the response is the conjugate of its mirror image. */
+        re[-1 - j] = re[j], re[points + j] = re[points - 1 - j];
+        im[-1 - j] = -im[j], im[points + j] = -im[points - 1 - j];
+    }
+    /* An even length is centred half a sample early, so both parts are needed. */
+    bool both = response->numtaps % 2 == 0;
+    response->grid = (tsm_grid){both || response->has_even ? re : NULL,
+                                both || response->has_odd ? im : NULL, size};
+    return TSM_OK;
+}
+
+tsm_status tsm_response_prepare(tsm_response *response, const double *taps, int64_t stride,
+                                int64_t numtaps, int64_t frequencies) {
+    bool has_even = false, has_odd = false;
+    for (int64_t n = 0; n < (numtaps + 1) / 2 && !(has_even && has_odd); n++) {
+        double early = taps[n * stride], late = taps[(numtaps - 1 - n) * stride];
+        has_even |= early != -late;
+        has_odd |= early != late;
+    }
+    const int parts = has_even + has_odd;
+    response->numtaps = numtaps;
+    response->has_even = has_even;
+    response->has_odd = has_odd;
+    response->on_grid =
+        numtaps >= SHORTEST_ON_GRID && grid_cost(numtaps, numtaps % 2 ? parts : 3, frequencies) <
+                                           series_cost(numtaps, parts, frequencies);
+    return (response->on_grid ? prepare_grid : prepare_series)(response, taps, stride);
+}
+
+void tsm_response_evaluate(const tsm_response *response, const tsm_turns *turns, double *re,
+                           double *im) {
+    const tsm_response_kernels *kernels = tsm_kernels->response;
+    if (!response->on_grid) {
+        kernels->sum_series(&response->series, turns, re, im);
+        return;
+    }
+    kernels->interpolate(&response->grid, turns, re, im);
+    if (response->numtaps % 2) return;
+    kernels->delay(-0.5, turns, re, im, NULL);
+    if (response->has_even && response->has_odd) return;
+    double *absent = response->has_even ? im : re;
+    for (int64_t i = 0; i < turns->count; i++)
+        absent[i] *= 0;
+}
+
+void tsm_response_release(tsm_response *response) { tsm_workspace_release(&response->memory); }

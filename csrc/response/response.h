@@ -1,0 +1,33 @@
+/* The response of one set of real taps about their centre,
+ *
+ *     C(w) = sum taps[n] exp(-i w (n - (numtaps - 1) / 2)),
+ *
+ * which is real for symmetric taps and imaginary for antisymmetric ones. Short filters sum a series
+ * at each frequency. Long ones take an oversampled FFT and interpolate it. */
+#pragma once
+
+#include "kernels/kernels.h"
+#include "runtime/workspace.h"
+#include "tapsmith.h"
+
+/* Starts zeroed, and can be prepared again and again. Threads may share a prepared one. */
+typedef struct {
+    int64_t numtaps;
+    bool has_even, has_odd; /* whether the symmetric and the antisymmetric part are nonzero */
+    bool on_grid;
+    tsm_series series;
+    tsm_grid grid;
+    tsm_workspace memory;
+} tsm_response;
+
+/* `stride` counts doubles. The number of `frequencies` to come decides the algorithm. */
+tsm_status tsm_response_prepare(tsm_response *response, const double *taps, int64_t stride,
+                                int64_t numtaps, int64_t frequencies);
+
+void tsm_response_evaluate(const tsm_response *response, const tsm_turns *turns, double *re,
+                           double *im);
+
+void tsm_response_release(tsm_response *response);
+
+/* Roughly how long preparing and evaluating take. */
+double tsm_response_nanoseconds(int64_t numtaps, int64_t frequencies);

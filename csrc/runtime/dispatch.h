@@ -1,0 +1,20 @@
+/* The kernels of the instruction set that was chosen when the library loaded. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+typedef struct {
+    const char *name;
+    int vector_bytes;
+    /* Indexed by tsm_precision. */
+    const tsm_bessel_kernels *bessel[2];
+    const tsm_direct_kernels *direct[2];
+    const tsm_fft_kernels *fft[2];
+    const tsm_layout_kernels *layout[2];
+    const tsm_polyphase_kernels *polyphase[2];
+    /* Double precision only. */
+    const tsm_window_kernels *window;
+    const tsm_response_kernels *response;
+} tsm_isa;
+
+extern const tsm_isa *tsm_kernels;

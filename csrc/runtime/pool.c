@@ -1,0 +1,200 @@
+#define _GNU_SOURCE
+#include "runtime/pool.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "runtime/os.h"
+
+#define POLL_SECONDS 0.05
+#define NANOSECONDS_PER_WORKER 100e3 /* waking a thread takes about half of this */
+
+struct tsm_job {
+    tsm_task task;
+    void *context;
+    int64_t tasks;
+    int workers;
+    atomic_int_fast64_t next_task;
+    atomic_int status;
+    /* Used by the calling thread only. */
+    const tsm_control *control;
+    tsm_fp_mode caller_mode;
+    double next_poll;
+    unsigned generation;
+};
+
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t job_posted, helpers_left;
+    tsm_job *open_job; /* the job that helpers may still join */
+    bool busy;
+    int threads, joined, running;
+    unsigned generation; /* counts forks */
+} pool = {.lock = PTHREAD_MUTEX_INITIALIZER,
+          .job_posted = PTHREAD_COND_INITIALIZER,
+          .helpers_left = PTHREAD_COND_INITIALIZER};
+
+static atomic_int default_workers = 1;
+
+/* A child has none of the threads, and its copies of the locks may be held. */
+static void reset_in_child(void) {
+    pool.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    pool.job_posted = pool.helpers_left = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
+    pool.open_job = NULL;
+    pool.busy = false;
+    pool.threads = pool.joined = pool.running = 0;
+    pool.generation++;
+}
+
+/* 0 unless the variable starts with a positive number. OMP_NUM_THREADS may be a list. */
+static long count_from_environment(const char *name) {
+    const char *text = getenv(name);
+    long count = text ? strtol(text, NULL, 10) : 0;
+    return count > 0 ? count : 0;
+}
+
+__attribute__((constructor)) static void prepare_pool(void) {
+    long count = count_from_environment("TAPSMITH_NUM_THREADS");
+    if (!count) count = count_from_environment("OMP_NUM_THREADS");
+    if (!count) count = tsm_usable_cpus();
+    default_workers = count < TSM_MAX_WORKERS ? (int)count : TSM_MAX_WORKERS;
+    /* Without the fork handler, threads would not be safe: leave the pool busy for good. */
+    pool.busy = pthread_atfork(NULL, NULL, reset_in_child) != 0;
+}
+
+tsm_status tsm_set_workers(int workers) {
+    if (workers < 1 || workers > TSM_MAX_WORKERS) return TSM_ERROR_ARGUMENT;
+    default_workers = workers;
+    return TSM_OK;
+}
+
+int tsm_get_workers(void) { return default_workers; }
+
+tsm_status tsm_check_control(const tsm_control *control) {
+    if (control && (control->workers < 0 || control->workers > TSM_MAX_WORKERS))
+        return TSM_ERROR_ARGUMENT;
+    return tsm_isa_status();
+}
+
+int tsm_plan_workers(const tsm_control *control, int64_t tasks, double nanoseconds) {
+    if (tasks < 2 || nanoseconds < 2 * NANOSECONDS_PER_WORKER) return 1;
+    int workers = control && control->workers ? control->workers : tsm_get_workers();
+    if (workers > tasks) workers = (int)tasks;
+    double worthwhile = nanoseconds / NANOSECONDS_PER_WORKER;
+    return workers > worthwhile ? (int)worthwhile : workers;
+}
+
+static void fail(tsm_job *job, tsm_status status) {
+    int expected = TSM_OK;
+    atomic_compare_exchange_strong(&job->status, &expected, (int)status);
+}
+
+static void poll_caller(tsm_job *job) {
+    if (!job->control || !job->control->should_stop || job->status != TSM_OK) return;
+    double now = tsm_seconds();
+    if (job->next_poll == 0) job->next_poll = now + POLL_SECONDS;
+    if (now < job->next_poll) return;
+    tsm_fp_restore(job->caller_mode);
+    if (job->control->should_stop(job->control->context)) job->status = TSM_ERROR_INTERRUPTED;
+    tsm_fp_flush_subnormals();
+    job->next_poll = tsm_seconds() + POLL_SECONDS;
+    /* The callback forked, and this is the child: the helpers' tasks will never be done. */
+    if (job->workers > 1 && job->generation != pool.generation) fail(job, TSM_ERROR_INTERRUPTED);
+}
+
+bool tsm_job_stopped(const tsm_worker *worker) {
+    if (worker->index == 0) poll_caller(worker->job);
+    return worker->job->status != TSM_OK;
+}
+
+static void take_tasks(tsm_job *job, int index) {
+    const tsm_worker worker = {index, job};
+    for (int64_t task; (task = job->next_task++) < job->tasks;) {
+        tsm_status status = job->task(job->context, task, &worker);
+        if (status != TSM_OK) fail(job, status);
+        if (task + 1 == job->tasks || tsm_job_stopped(&worker)) return;
+    }
+}
+
+static void *help(void *unused) {
+    tsm_fp_flush_subnormals();
+    pthread_mutex_lock(&pool.lock);
+    for (;;) {
+        while (!pool.open_job)
+            pthread_cond_wait(&pool.job_posted, &pool.lock);
+        tsm_job *job = pool.open_job;
+        int index = ++pool.joined;
+        if (index == job->workers - 1) pool.open_job = NULL;
+        pool.running++;
+        pthread_mutex_unlock(&pool.lock);
+        take_tasks(job, index);
+        pthread_mutex_lock(&pool.lock);
+        pool.open_job = NULL; /* no task is left for anyone else */
+        if (--pool.running == 0) pthread_cond_signal(&pool.helpers_left);
+    }
+    return unused;
+}
+
+/* A thread that cannot be started only means fewer helpers. Signals go to the caller's threads. */
+static void start_threads(int wanted) {
+    if (pool.threads >= wanted) return;
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    for (pthread_t thread; pool.threads < wanted; pool.threads++) {
+        if (pthread_create(&thread, NULL, help, NULL) != 0) break;
+        pthread_detach(thread);
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+static bool post(tsm_job *job) {
+    pthread_mutex_lock(&pool.lock);
+    bool was_free = !pool.busy;
+    if (was_free) {
+        pool.busy = true;
+        start_threads(job->workers - 1);
+        job->generation = pool.generation;
+        pool.open_job = job;
+        pool.joined = 0;
+        for (int i = 1; i < job->workers; i++)
+            pthread_cond_signal(&pool.job_posted);
+    }
+    pthread_mutex_unlock(&pool.lock);
+    return was_free;
+}
+
+static void wait_for_helpers(tsm_job *job) {
+    if (job->generation != pool.generation) return;
+    pthread_mutex_lock(&pool.lock);
+    pool.open_job = NULL;
+    while (pool.running > 0) {
+        struct timespec until;
+        clock_gettime(CLOCK_REALTIME, &until);
+        long nanoseconds = until.tv_nsec + (long)(POLL_SECONDS * 1e9);
+        until.tv_sec += nanoseconds / 1000000000;
+        until.tv_nsec = nanoseconds % 1000000000;
+        if (pthread_cond_timedwait(&pool.helpers_left, &pool.lock, &until) == 0) continue;
+        pthread_mutex_unlock(&pool.lock);
+        poll_caller(job);
+        if (job->generation != pool.generation) return;
+        pthread_mutex_lock(&pool.lock);
+    }
+    pool.busy = false;
+    pthread_mutex_unlock(&pool.lock);
+}
+
+tsm_status tsm_run_tasks(tsm_task task, void *context, int64_t tasks, int workers,
+                         const tsm_control *control) {
+    tsm_job job = {.task = task, .context = context, .tasks = tasks, .workers = workers};
+    job.control = control;
+    job.caller_mode = tsm_fp_flush_subnormals();
+    if (workers > 1 && !post(&job)) job.workers = 1;
+    take_tasks(&job, 0);
+    if (job.workers > 1) wait_for_helpers(&job);
+    tsm_fp_restore(job.caller_mode);
+    return (tsm_status)job.status;
+}

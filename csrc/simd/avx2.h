@@ -1,0 +1,43 @@
+/* x86-64 AVX2 with FMA. */
+#pragma once
+
+#include <immintrin.h>
+
+#define VECTOR_BYTES 32
+#define REGISTERS 16
+#define HAS_FMA 1
+#include "simd/vector.h"
+
+#if TSM_BITS == 32
+#define NATIVE(name) _mm256_##name##_ps
+#else
+#define NATIVE(name) _mm256_##name##_pd
+#endif
+
+INLINE vec v_fma(vec a, vec b, vec c) { return NATIVE(fmadd)(a, b, c); }
+INLINE vec v_fms(vec a, vec b, vec c) { return NATIVE(fmsub)(a, b, c); }
+INLINE vec v_fnma(vec a, vec b, vec c) { return NATIVE(fnmadd)(a, b, c); }
+INLINE vec v_sqrt(vec a) { return NATIVE(sqrt)(a); }
+INLINE bool v_any(mask where) { return NATIVE(movemask)((vec)where) != 0; }
+
+INLINE __m256i first_lanes(int count) { return (__m256i)((mask){EACH_LANE()} < count); }
+
+INLINE vec v_load_partial(const real *from, int count) {
+    return NATIVE(maskload)(from, first_lanes(count));
+}
+
+INLINE void v_store_partial(real *to, vec a, int count) {
+    NATIVE(maskstore)(to, first_lanes(count), a);
+}
+
+#include "simd/x86_quads.h"
+
+INLINE void v_transpose(vec rows[LANES]) {
+    transpose_within_quads(rows);
+    UNROLL
+    for (int i = 0; i < QUAD; i++) {
+        vec a = rows[i], b = rows[i + QUAD];
+        rows[i] = NATIVE(permute2f128)(a, b, 0x20);
+        rows[i + QUAD] = NATIVE(permute2f128)(a, b, 0x31);
+    }
+}

@@ -1,0 +1,41 @@
+/* The recent input of a stream, which is all its state.
+ *
+ * A chunk is first staged behind what is kept, and committed only when the call has succeeded. So a
+ * failed call changes nothing, and the output may overwrite the chunk. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "arrays/channels.h"
+
+typedef struct {
+    tsm_array recent; /* the last `keep` samples of each channel, packed */
+    tsm_type chunk_type;
+    char *memory;
+    int64_t gap;        /* bytes from one channel to the next */
+    int64_t keep, room; /* a chunk of up to `room` samples is staged whole */
+    int64_t position;   /* samples so far */
+    atomic_bool busy;
+} tsm_history;
+
+/* For chunks like `like`, kept as `type`. */
+tsm_status tsm_history_init(tsm_history *history, const tsm_array *like, tsm_type type,
+                            int64_t keep);
+void tsm_history_release(tsm_history *history);
+
+/* Claims the stream for one call, and lets it go. The second returns its `status`. */
+tsm_status tsm_history_enter(tsm_history *history);
+tsm_status tsm_history_leave(tsm_history *history, tsm_status status);
+
+tsm_status tsm_history_check_chunk(const tsm_history *history, const tsm_array *chunk);
+
+/* Copies the chunk, or its last `room` samples, to just behind `recent`, which may move. */
+void tsm_history_stage(tsm_history *history, const tsm_array *chunk);
+void tsm_history_commit(tsm_history *history, int64_t length);
+
+void tsm_history_reset(tsm_history *history);
+tsm_status tsm_history_get(const tsm_history *history, const tsm_array *state, int64_t *position);
+tsm_status tsm_history_set(tsm_history *history, const tsm_array *state, int64_t position);
+
+/* A chunk of no samples, in the stream's shape. */
+tsm_array tsm_history_empty_chunk(const tsm_history *history);
