@@ -1,0 +1,148 @@
+"""Argument checks for every layer. Each error names the argument, the value and what would work."""
+
+import math
+import numbers
+import operator
+import reprlib
+import sys
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+_T = TypeVar("_T")
+
+brief = reprlib.repr
+
+
+def as_integer(name: str, value: Any, low: int, high: int) -> int:
+    """A whole number within bounds. A float counts if it is whole; a boolean does not."""
+    if type(value) is not int:
+        if isinstance(value, float | np.floating):
+            if not float(value).is_integer():
+                raise ValueError(f"{name} must be a whole number, got {value}")
+            value = int(value)
+        try:
+            if isinstance(value, bool | np.bool_):
+                raise TypeError
+            value = operator.index(value)
+        except TypeError:
+            raise TypeError(f"{name} must be an integer, got {brief(value)}") from None
+    if not low <= value <= high:
+        raise ValueError(f"{name} must be from {low} to {high}, got {brief(value)}")
+    return value
+
+
+def as_real(name: str, value: Any) -> float:
+    """One finite real number."""
+    if type(value) is not float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value[()]
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} must be a real number, got {brief(value)}")
+        try:
+            value = float(value)
+        except OverflowError:
+            value = math.inf
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, got {value}")
+    return value
+
+
+def as_sample_rate(fs: Any) -> float:
+    rate = as_real("fs", fs)
+    if rate < sys.float_info.min:
+        raise ValueError(f"fs must be positive, got {rate}")
+    return rate
+
+
+def as_flag(name: str, value: Any) -> bool:
+    if value is True or value is False:
+        return value
+    if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, got {brief(value)}")
+
+
+def choose(name: str, value: Any, options: Mapping[str, _T]) -> _T:
+    """What a keyword such as ``mode="full"`` stands for."""
+    try:
+        return options[value]
+    except (KeyError, TypeError):
+        known = ", ".join(map(repr, options))
+        error = ValueError if isinstance(value, str) else TypeError
+        raise error(f"{name} must be one of {known}, got {brief(value)}") from None
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    items = array.ravel().tolist()
+    for item in items:
+        if not isinstance(item, numbers.Number):
+            raise TypeError(f"{name} must hold numbers, got {brief(item)}")
+    if all(isinstance(item, numbers.Integral) for item in items):
+        try:
+            return array.astype(np.int64)
+        except OverflowError:
+            raise OverflowError(f"{name} holds integers beyond 64 bits; use floats") from None
+    is_complex = any(isinstance(item, complex | np.complexfloating) for item in items)
+    return array.astype(np.complex128 if is_complex else np.float64)
+
+
+def _is_masked(value: Any) -> bool:
+    # Nothing can be masked before numpy.ma is imported, and importing it is slow.
+    masked = sys.modules.get("numpy.ma")
+    if masked is None:
+        return False
+    if isinstance(value, list | tuple) and value and isinstance(value[0], np.ndarray):
+        return any(isinstance(row, masked.MaskedArray) for row in value)
+    return isinstance(value, masked.MaskedArray)
+
+
+def as_numbers(name: str, value: Any) -> NDArray[Any]:
+    """Any array-like as an aligned array of a native type that C reads. It copies only if it must.
+
+    Booleans count as the integers 0 and 1, and float16 as float32.
+    """
+    if _is_masked(value):
+        raise TypeError(f"{name} must not be a masked array; use {name}.filled(np.nan) or similar")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a regular array of numbers: {error}") from None
+    dtype = array.dtype
+    if dtype.kind == "O":
+        return _from_objects(name, array)
+    if dtype.kind == "b":
+        return array.view(np.uint8)
+    if dtype.kind not in "iufc":
+        raise TypeError(f"{name} must hold numbers, got dtype {dtype}")
+    if dtype.char in "gG":
+        raise TypeError(f"{name} has dtype {dtype}; convert it to float64 or complex128")
+    if dtype.char == "e":
+        return array.astype(np.float32)
+    if not (dtype.isnative and array.flags.aligned):
+        return array.astype(dtype.newbyteorder("="))
+    return array
+
+
+def require_finite(name: str, array: NDArray[Any]) -> None:
+    finite = np.isfinite(array)
+    if not finite.all():
+        raise ValueError(f"{name} must be finite, got {array[~finite].flat[0]}")
+
+
+def as_finite_reals(name: str, value: Any) -> NDArray[np.float64]:
+    array = as_numbers(name, value)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real, got dtype {array.dtype}")
+    require_finite(name, array)
+    return array.astype(np.float64, copy=False)
+
+
+def as_real_taps(name: str, value: Any) -> NDArray[np.float64]:
+    """One filter with finite, real taps."""
+    taps = as_finite_reals(name, value)
+    if taps.ndim != 1 or taps.size == 0:
+        raise ValueError(f"{name} must be one row of at least one tap, got shape {taps.shape}")
+    return taps

@@ -1,0 +1,1 @@
+"""Cython bindings: arrays become pointers, statuses become exceptions, and the GIL is let go."""

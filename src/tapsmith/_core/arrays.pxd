@@ -1,0 +1,18 @@
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from tapsmith._core.capi cimport tsm_array, tsm_type
+
+
+cdef int type_of(cnp.ndarray array) noexcept
+cdef object dtype_of(tsm_type type)
+cdef cnp.ndarray samples(str name, object value)
+cdef cnp.ndarray taps_of(str name, object value)
+cdef cnp.ndarray packed(str name, object value, bint allow_complex)
+cdef int axis_of(object axis) except? -1000
+cdef int view(tsm_array *result, cnp.ndarray array, int axis) except -1
+cdef int shape_result(tsm_array *y, const tsm_array *x, const tsm_array *h, tsm_type type,
+                      int64_t length) except -1
+cdef cnp.ndarray place_result(tsm_array *y, int axis, object out, cnp.ndarray like)
+cdef cnp.ndarray apart_from(cnp.ndarray array, cnp.ndarray target, bint may_be_same)
+cdef object deliver(cnp.ndarray target, object out)

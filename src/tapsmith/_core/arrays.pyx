@@ -1,0 +1,197 @@
+"""NumPy arrays as tsm_array, with a short way through for those already in the right form."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from tapsmith._core.capi cimport *
+
+import numpy as np
+
+from tapsmith._checks import as_integer, as_numbers
+
+cnp.import_array()
+
+# In the order of tsm_type.
+cdef tuple DTYPES = tuple(map(np.dtype, "f4 f8 c8 c16 i1 i2 i4 i8 u1 u2 u4 u8".split()))
+cdef int[12] NUMPY_TYPES = [dtype.num for dtype in DTYPES]
+
+# By NumPy's type number; long and long long are separate numbers for one type.
+cdef int[cnp.NPY_CDOUBLE + 1] TSM_TYPES
+for _number in range(cnp.NPY_CDOUBLE + 1):
+    TSM_TYPES[_number] = -1
+for _code in "bBhHiIlLqQfdFD":
+    TSM_TYPES[np.dtype(_code).num] = DTYPES.index(np.dtype(_code))
+
+
+cdef int type_of(cnp.ndarray array) noexcept:
+    """The tsm_type of an array that C can read as it is, else -1."""
+    cdef int number = cnp.PyArray_TYPE(array)
+    if number > cnp.NPY_CDOUBLE or not cnp.PyArray_ISBEHAVED_RO(array):
+        return -1
+    return TSM_TYPES[number]
+
+
+cdef object dtype_of(tsm_type type):
+    return DTYPES[<int>type]
+
+
+cdef cnp.ndarray samples(str name, object value):
+    """An array of at least one axis that C can read."""
+    cdef cnp.ndarray array
+    if cnp.PyArray_CheckExact(value) and type_of(<cnp.ndarray>value) >= 0:
+        array = <cnp.ndarray>value
+    else:
+        array = as_numbers(name, value)
+    if array.ndim == 0:
+        raise ValueError(f"{name} must have at least one axis, got the scalar {array}")
+    if array.ndim > TSM_MAX_DIMS:
+        raise ValueError(f"{name} may have at most {TSM_MAX_DIMS} axes, got {array.ndim}")
+    return array
+
+
+cdef cnp.ndarray taps_of(str name, object value):
+    cdef cnp.ndarray taps = samples(name, value)
+    cdef int64_t count = taps.shape[taps.ndim - 1]
+    if not 1 <= count <= TSM_MAX_TAPS:
+        raise ValueError(
+            f"{name} must have from 1 to {TSM_MAX_TAPS} taps along its last axis, got {count}"
+        )
+    return taps
+
+
+cdef cnp.ndarray packed(str name, object value, bint allow_complex):
+    """A C-contiguous array of float64, or of complex128 if the value is complex."""
+    if not (cnp.PyArray_CheckExact(value) and type_of(<cnp.ndarray>value) >= 0):
+        value = as_numbers(name, value)
+    cdef bint is_complex = cnp.PyArray_ISCOMPLEX(<cnp.ndarray>value)
+    if is_complex and not allow_complex:
+        raise TypeError(f"{name} must be real, got dtype {value.dtype}")
+    return cnp.PyArray_FROM_OTF(value, cnp.NPY_CDOUBLE if is_complex else cnp.NPY_DOUBLE,
+                                cnp.NPY_ARRAY_IN_ARRAY)
+
+
+cdef int axis_of(object axis) except? -1000:
+    if type(axis) is int and -TSM_MAX_DIMS <= axis < TSM_MAX_DIMS:
+        return axis
+    return as_integer("axis", axis, -TSM_MAX_DIMS, TSM_MAX_DIMS - 1)
+
+
+cdef inline int numpy_axis(int axis, int time_axis, int ndim) noexcept:
+    """The axis of the NumPy array that is `axis` of its view, which has time last."""
+    if time_axis < 0:
+        time_axis += ndim
+    return time_axis if axis == ndim - 1 else axis + (axis >= time_axis)
+
+
+cdef int view(tsm_array *result, cnp.ndarray array, int axis) except -1:
+    cdef int ndim = array.ndim, i
+    if not -ndim <= axis < ndim:
+        raise np.exceptions.AxisError(axis, ndim)
+    result.data = cnp.PyArray_DATA(array)
+    result.type = <tsm_type>type_of(array)
+    result.ndim = ndim
+    for i in range(ndim):
+        result.shape[i] = array.shape[numpy_axis(i, axis, ndim)]
+        result.strides[i] = array.strides[numpy_axis(i, axis, ndim)]
+    return 0
+
+
+cdef tuple channel_shape(const tsm_array *a):
+    return tuple([a.shape[i] for i in range(a.ndim - 1)])
+
+
+cdef int shape_result(tsm_array *y, const tsm_array *x, const tsm_array *h, tsm_type type,
+                      int64_t length) except -1:
+    """Give `y` the channels that those of `x` and `h` (if any) broadcast to."""
+    cdef int64_t ours, theirs
+    cdef int back
+    y.type = type
+    y.ndim = h.ndim if h != NULL and h.ndim > x.ndim else x.ndim
+    y.shape[y.ndim - 1] = length
+    for back in range(2, y.ndim + 1):
+        ours = x.shape[x.ndim - back] if back <= x.ndim else 1
+        theirs = h.shape[h.ndim - back] if h != NULL and back <= h.ndim else 1
+        if ours != theirs and ours != 1 and theirs != 1:
+            raise ValueError(
+                f"the leading axes of h, {channel_shape(h)}, do not broadcast against the "
+                f"signal's channels, {channel_shape(x)}; taps run along their last axis"
+            )
+        y.shape[y.ndim - back] = theirs if ours == 1 else ours
+    return 0
+
+
+cdef int check_out(object out, const tsm_array *y, cnp.npy_intp *shape) except -1:
+    if not cnp.PyArray_CheckExact(out) and (
+        not cnp.PyArray_Check(out) or hasattr(out, "mask")
+    ):
+        raise TypeError(f"out must be a plain NumPy array, got {type(out).__name__}")
+    cdef cnp.ndarray array = <cnp.ndarray>out
+    cdef bint same_shape = array.ndim == y.ndim, repeats = False
+    cdef int i
+    if type_of(array) != y.type and out.dtype.newbyteorder("=") != dtype_of(y.type):
+        raise TypeError(f"out must have dtype {dtype_of(y.type)}, got {out.dtype}")
+    for i in range(y.ndim if same_shape else 0):
+        same_shape &= array.shape[i] == shape[i]
+        repeats |= array.shape[i] > 1 and array.strides[i] == 0
+    if not same_shape:
+        wanted = tuple([shape[i] for i in range(y.ndim)])
+        raise ValueError(f"out must have shape {wanted}, got {out.shape}")
+    if not cnp.PyArray_ISWRITEABLE(array):
+        raise ValueError("out must be writable, got a read-only array")
+    if repeats and cnp.PyArray_SIZE(array):
+        raise ValueError(f"out must not repeat its elements, got strides {out.strides}")
+    return 0
+
+
+cdef cnp.ndarray place_result(tsm_array *y, int axis, object out, cnp.ndarray like):
+    """Point a shaped `y` at `out`, or at a new array in the memory order of `like`."""
+    cdef cnp.npy_intp[TSM_MAX_DIMS] shape
+    cdef cnp.ndarray target
+    cdef int i
+    for i in range(y.ndim):
+        shape[numpy_axis(i, axis, y.ndim)] = y.shape[i]
+    if out is not None:
+        check_out(out, y, shape)
+    if out is not None and type_of(<cnp.ndarray>out) >= 0:
+        target = <cnp.ndarray>out
+    else:
+        target = cnp.PyArray_EMPTY(y.ndim, shape, NUMPY_TYPES[<int>y.type],
+                                   like is not None and cnp.PyArray_ISFORTRAN(like))
+    view(y, target, axis)
+    return target
+
+
+cdef object deliver(cnp.ndarray target, object out):
+    """An `out` that is unaligned or byte-swapped gets its values through a copy."""
+    if out is None:
+        return target
+    if out is not target:
+        out[...] = target
+    return out
+
+
+cdef (size_t, size_t) extent(cnp.ndarray array) noexcept:
+    cdef size_t low = <size_t>cnp.PyArray_DATA(array), high = low + cnp.PyArray_ITEMSIZE(array)
+    cdef int i
+    for i in range(array.ndim):
+        if array.strides[i] < 0:
+            low += (array.shape[i] - 1) * array.strides[i]
+        else:
+            high += (array.shape[i] - 1) * array.strides[i]
+    return low, high
+
+
+cdef bint same_view(cnp.ndarray a, cnp.ndarray b) noexcept:
+    cdef bint same = a.data == b.data and a.ndim == b.ndim and type_of(a) == type_of(b)
+    cdef int i
+    for i in range(a.ndim if same else 0):
+        same &= a.shape[i] == b.shape[i] and (a.shape[i] == 1 or a.strides[i] == b.strides[i])
+    return same
+
+
+cdef cnp.ndarray apart_from(cnp.ndarray array, cnp.ndarray target, bint may_be_same):
+    """The array, or a copy if writing the target would change it in a way that C cannot handle."""
+    cdef (size_t, size_t) ours = extent(array), theirs = extent(target)
+    if ours[1] <= theirs[0] or theirs[1] <= ours[0] or (may_be_same and same_view(array, target)):
+        return array
+    return array.copy() if np.may_share_memory(array, target, 10_000) else array

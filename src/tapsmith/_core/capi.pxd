@@ -1,0 +1,152 @@
+# The declarations of tapsmith.h.
+
+from libc.stdint cimport int64_t
+
+
+cdef extern from "tapsmith.h" nogil:
+    enum:
+        TSM_MAX_DIMS
+        TSM_MAX_WORKERS
+    const int64_t TSM_MAX_TAPS
+    const int64_t TSM_MAX_RATIO
+
+    ctypedef enum tsm_status:
+        TSM_OK
+        TSM_ERROR_ARGUMENT
+        TSM_ERROR_SHAPE
+        TSM_ERROR_TYPE
+        TSM_ERROR_TOO_LARGE
+        TSM_ERROR_MEMORY
+        TSM_ERROR_OVERFLOW
+        TSM_ERROR_INTERRUPTED
+        TSM_ERROR_BUSY
+        TSM_ERROR_ISA
+        TSM_ERROR_VERSION
+        TSM_ERROR_PHASE
+
+    const char *tsm_status_message(tsm_status status)
+    int tsm_version()
+
+    const char *tsm_isa_active()
+    const char *tsm_isa_available(int index)
+    tsm_status tsm_isa_status()
+    tsm_status tsm_set_workers(int workers)
+    int tsm_get_workers()
+
+    ctypedef struct tsm_control:
+        int workers
+        int (*should_stop)(void *context) noexcept nogil
+        void *context
+
+    ctypedef enum tsm_type:
+        TSM_FLOAT32
+        TSM_FLOAT64
+        TSM_COMPLEX64
+        TSM_COMPLEX128
+        TSM_INT8
+        TSM_INT16
+        TSM_INT32
+        TSM_INT64
+        TSM_UINT8
+        TSM_UINT16
+        TSM_UINT32
+        TSM_UINT64
+
+    ctypedef struct tsm_array:
+        void *data
+        tsm_type type
+        int ndim
+        int64_t shape[TSM_MAX_DIMS]
+        int64_t strides[TSM_MAX_DIMS]
+
+    tsm_status tsm_i0_array(tsm_type type, const void *x, void *y, int64_t count)
+    tsm_status tsm_i0e_array(tsm_type type, const void *x, void *y, int64_t count)
+
+    ctypedef enum tsm_window_kind:
+        pass
+
+    ctypedef struct tsm_window:
+        tsm_window_kind kind
+        const double *parameters
+        int64_t parameter_count
+
+    ctypedef struct tsm_ideal:
+        const double *cutoffs
+        const double *gains
+        int64_t cutoff_count
+        double fs
+
+    tsm_status tsm_window_fill(const tsm_window *window, int64_t batch, int64_t length,
+                               int periodic, tsm_type type, void *out, const tsm_control *control)
+    tsm_status tsm_windowed_taps(const tsm_ideal *ideal, const tsm_window *window, int scale,
+                                 int64_t numtaps, double *taps)
+
+    tsm_status tsm_dtft(tsm_type type, const double *taps, int64_t batch, int64_t numtaps,
+                        const double *freqs, int64_t count, double fs, double *out,
+                        const tsm_control *control)
+    tsm_status tsm_amplitude(tsm_type type, const double *taps, int64_t batch, int64_t numtaps,
+                             const double *freqs, int64_t count, double fs, double *out,
+                             const tsm_control *control)
+    tsm_status tsm_group_delay(tsm_type type, const double *taps, int64_t batch, int64_t numtaps,
+                               const double *freqs, int64_t count, double fs, double *out,
+                               const tsm_control *control)
+
+    ctypedef enum tsm_mode:
+        pass
+    ctypedef enum tsm_pad:
+        pass
+    ctypedef enum tsm_method:
+        pass
+
+    tsm_type tsm_result_type(tsm_type signal, tsm_type taps)
+    int64_t tsm_convolve_length(int64_t length, int64_t numtaps, tsm_mode mode)
+    int64_t tsm_convolve_block(tsm_type type, int64_t length, int64_t numtaps, tsm_method method)
+    tsm_status tsm_convolve(const tsm_array *x, const tsm_array *h, const tsm_array *y,
+                            tsm_mode mode, tsm_pad pad, tsm_method method,
+                            const tsm_control *control)
+
+    ctypedef struct tsm_fir:
+        pass
+
+    tsm_status tsm_fir_create(const tsm_array *h, const tsm_array *like, tsm_method method,
+                              tsm_fir **fir)
+    void tsm_fir_destroy(tsm_fir *fir)
+    tsm_status tsm_fir_process(tsm_fir *fir, const tsm_array *x, const tsm_array *y,
+                               const tsm_control *control)
+    tsm_status tsm_fir_flush(tsm_fir *fir, const tsm_array *y, const tsm_control *control)
+    tsm_status tsm_fir_reset(tsm_fir *fir)
+    int64_t tsm_fir_state_length(const tsm_fir *fir)
+    tsm_status tsm_fir_get_state(tsm_fir *fir, const tsm_array *state, int64_t *position)
+    tsm_status tsm_fir_set_state(tsm_fir *fir, const tsm_array *state, int64_t position)
+
+    ctypedef struct tsm_rate_change:
+        int64_t up
+        int64_t down
+        const double *taps
+        int64_t numtaps
+        int64_t offset
+
+    int64_t tsm_resample_numtaps(int64_t up, int64_t down)
+    tsm_status tsm_resample_taps(int64_t up, int64_t down, double *taps)
+    int64_t tsm_resample_length(int64_t length, int64_t up, int64_t down)
+    tsm_status tsm_resample(const tsm_rate_change *change, const tsm_array *x, const tsm_array *y,
+                            tsm_pad pad, const tsm_control *control)
+
+    ctypedef struct tsm_resampler:
+        pass
+
+    tsm_status tsm_resampler_create(const tsm_rate_change *change, const tsm_array *like,
+                                    tsm_resampler **resampler)
+    void tsm_resampler_destroy(tsm_resampler *resampler)
+    int64_t tsm_resampler_process_length(const tsm_resampler *resampler, int64_t length)
+    int64_t tsm_resampler_flush_length(const tsm_resampler *resampler)
+    tsm_status tsm_resampler_process(tsm_resampler *resampler, const tsm_array *x,
+                                     const tsm_array *y, const tsm_control *control)
+    tsm_status tsm_resampler_flush(tsm_resampler *resampler, const tsm_array *y,
+                                   const tsm_control *control)
+    tsm_status tsm_resampler_reset(tsm_resampler *resampler)
+    int64_t tsm_resampler_state_length(const tsm_resampler *resampler)
+    tsm_status tsm_resampler_get_state(tsm_resampler *resampler, const tsm_array *state,
+                                       int64_t *position)
+    tsm_status tsm_resampler_set_state(tsm_resampler *resampler, const tsm_array *state,
+                                       int64_t position)

@@ -1,0 +1,25 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+class Stream:
+    _taps: NDArray[Any]
+    _workers: int | None
+    _axis: int
+    def process(self, chunk: ArrayLike, *, out: NDArray[Any] | None = None) -> NDArray[Any]: ...
+    def flush(self) -> NDArray[Any]: ...
+    def reset(self) -> None: ...
+    def _get_history(self) -> tuple[NDArray[Any], np.dtype[Any], int] | None: ...
+    def _set_history(self, history: ArrayLike, dtype: np.dtype[Any], position: int) -> None: ...
+
+class FilterStream(Stream):
+    _method: int
+    def __init__(self, taps: ArrayLike, axis: int, method: int, workers: int | None) -> None: ...
+
+class ResamplerStream(Stream):
+    _up: int
+    _down: int
+    def __init__(
+        self, up: int, down: int, taps: ArrayLike, axis: int, workers: int | None
+    ) -> None: ...

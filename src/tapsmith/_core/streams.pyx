@@ -1,0 +1,322 @@
+"""The streams. `process` is the public method itself, since at 64 samples a wrapper is the cost."""
+
+cimport numpy as cnp
+
+from tapsmith._core.arrays cimport *
+from tapsmith._core.capi cimport *
+from tapsmith._core.runtime cimport check, fill_control
+
+cnp.import_array()
+
+
+cdef class Stream:
+    """What a filter and a resampler share. The C handle is made when a chunk shows its form."""
+
+    cdef readonly object _taps, _workers
+    cdef readonly int _axis
+    cdef tsm_array form  # of the chunks that the handle was made for; ndim is 0 without a handle
+    cdef tsm_array bank  # the taps
+    cdef bint started, busy, works_in_place
+
+    cdef tsm_status open(self, const tsm_array *like) noexcept nogil:
+        return TSM_ERROR_ARGUMENT
+
+    cdef tsm_status run(self, const tsm_array *x, const tsm_array *y,
+                        const tsm_control *control) noexcept nogil:
+        """Process a chunk, or flush if there is none."""
+        return TSM_ERROR_ARGUMENT
+
+    cdef int64_t output_length(self, const tsm_array *x) noexcept:
+        return 0
+
+    cdef int64_t state_length(self) noexcept:
+        return 0
+
+    cdef tsm_status move_state(self, const tsm_array *state, int64_t *position, bint out) noexcept:
+        return TSM_ERROR_ARGUMENT
+
+    cdef tsm_status clear(self) noexcept:
+        return TSM_ERROR_ARGUMENT
+
+    cdef int enter(self) except -1:
+        # Under the GIL. This also keeps the handle from being replaced while a call is using it.
+        if self.busy:
+            check(TSM_ERROR_BUSY)
+        if self._taps is None:
+            raise TypeError("the stream has not been initialised")
+        self.busy = True
+        return 0
+
+    cdef int configure(self, cnp.ndarray taps, axis, workers) except -1:
+        cdef tsm_control control
+        fill_control(&control, workers)
+        if self.busy:
+            check(TSM_ERROR_BUSY)
+        self._axis = axis_of(axis)
+        self._workers = control.workers or None
+        self._taps = taps
+        view(&self.bank, taps, -1)
+        self.form.ndim = 0
+        self.started = False
+        return 0
+
+    cdef bint has_channels(self, const tsm_array *x) noexcept:
+        cdef bint same = x.ndim == self.form.ndim
+        cdef int i
+        for i in range(x.ndim - 1 if same else 0):
+            same &= x.shape[i] == self.form.shape[i]
+        return same
+
+    cdef int refuse(self, str name, const tsm_array *x) except -1:
+        if self.has_channels(x):
+            raise TypeError(
+                f"{name} has dtype {dtype_of(x.type)}, but this stream began with "
+                f"{dtype_of(self.form.type)}; convert it, or call reset()"
+            )
+        got = tuple([x.shape[i] for i in range(x.ndim - 1)])
+        wanted = tuple([self.form.shape[i] for i in range(self.form.ndim - 1)])
+        raise ValueError(
+            f"{name} has channel shape {got} with time on axis {self._axis}, but this stream "
+            f"began with {wanted}; reshape it, or call reset()"
+        )
+
+    cdef int adopt(self, str name, const tsm_array *x) except -1:
+        """Have a handle that suits `x`."""
+        if x.type == self.form.type and self.has_channels(x):
+            return 0
+        if self.started:
+            self.refuse(name, x)
+        check(self.open(x))
+        self.form = x[0]
+        return 0
+
+    cdef cnp.ndarray place(self, tsm_array *y, const tsm_array *x, int64_t length, out, like):
+        if length < 0:
+            check(TSM_ERROR_TOO_LARGE)
+        shape_result(y, x, &self.bank, tsm_result_type(x.type, self.bank.type), length)
+        return place_result(y, self._axis, out, like)
+
+    cdef object pass_empty(self, const tsm_array *x, out):
+        """An empty chunk fixes nothing, and may have any dtype."""
+        cdef tsm_array y
+        if self.started and x.ndim > 1 and not self.has_channels(x):
+            self.refuse("chunk", x)
+        return deliver(self.place(&y, &self.form if self.started else x, 0, out, None), out)
+
+    def process(self, chunk, *, out=None):
+        """Take the next chunk of the signal, and return the outputs that it completes.
+
+        Parameters
+        ----------
+        chunk : array_like
+            Any number of samples along the stream's axis. The first non-empty chunk fixes the
+            dtype and the channel shape.
+        out : ndarray, optional
+            Takes the result. It may be `chunk` itself.
+
+        Returns
+        -------
+        ndarray
+            From a `FIR`, as many samples as `chunk` has.
+
+        Examples
+        --------
+        >>> f = ts.FIR([1, 1])
+        >>> f.process([1, 2, 3]), f.process([4])
+        (array([1, 3, 5]), array([7]))
+        """
+        cdef cnp.ndarray signal = samples("chunk", chunk), target
+        cdef tsm_array x, y
+        cdef tsm_control control
+        cdef tsm_status status
+        self.enter()
+        try:
+            if self.started and signal.ndim == 1 and signal.shape[0] == 0:
+                return self.pass_empty(&self.form, out)
+            view(&x, signal, self._axis)
+            if x.shape[x.ndim - 1] == 0:
+                return self.pass_empty(&x, out)
+            if not self.started:
+                shape_result(&y, &x, &self.bank, x.type, 0)  # names the shapes if they do not fit
+            self.adopt("chunk", &x)
+            target = self.place(&y, &x, self.output_length(&x), out, signal)
+            if out is not None:
+                signal = apart_from(signal, target, self.works_in_place)
+                view(&x, signal, self._axis)
+            fill_control(&control, self._workers)
+            with nogil:
+                status = self.run(&x, &y, &control)
+            check(status)
+            self.started = True
+            return deliver(target, out)
+        finally:
+            self.busy = False
+
+    def flush(self):
+        """Return the outputs that remain when the signal ends, and reset the stream.
+
+        Returns
+        -------
+        ndarray
+            The tail. It is empty if the stream has had no input.
+
+        Examples
+        --------
+        >>> f = ts.FIR([1, 1])
+        >>> f.process([1, 2, 3]), f.flush()
+        (array([1, 3, 5]), array([3]))
+        """
+        cdef cnp.ndarray target
+        cdef tsm_array y
+        cdef tsm_control control
+        cdef tsm_status status
+        self.enter()
+        try:
+            if not self.started:
+                return cnp.PyArray_FROM_OT([], cnp.NPY_DOUBLE)
+            target = self.place(&y, &self.form, self.output_length(NULL), None, None)
+            fill_control(&control, self._workers)
+            with nogil:
+                status = self.run(NULL, &y, &control)
+            check(status)
+            self.started = False
+            return target
+        finally:
+            self.busy = False
+
+    def reset(self):
+        """Forget all input, so that the next chunk starts a new signal of any dtype and shape.
+
+        Examples
+        --------
+        >>> f = ts.FIR([1, 1])
+        >>> _ = f.process([5])
+        >>> f.reset()
+        >>> f.process([1.5])
+        array([1.5])
+        """
+        self.enter()
+        if self.form.ndim:
+            self.clear()
+        self.started = self.busy = False
+
+    cdef tsm_type state_type(self) noexcept:
+        cdef tsm_type type = tsm_result_type(self.form.type, self.bank.type)
+        return TSM_UINT64 if type == TSM_INT64 and self.form.type == TSM_UINT64 else type
+
+    def _get_history(self):
+        """The kept input with time on the stream's axis, the chunks' dtype, and the position."""
+        cdef tsm_array state
+        cdef int64_t position
+        self.enter()
+        try:
+            if not self.started:
+                return None
+            shape_result(&state, &self.form, NULL, self.state_type(), self.state_length())
+            history = place_result(&state, self._axis, None, None)
+            check(self.move_state(&state, &position, True))
+            return history, dtype_of(self.form.type), position
+        finally:
+            self.busy = False
+
+    def _set_history(self, history, dtype, int64_t position):
+        cdef cnp.ndarray values = samples("state", history)
+        cdef tsm_array state, result
+        self.enter()
+        try:
+            view(&state, values, self._axis)
+            state.type = <tsm_type>type_of(samples("state", cnp.PyArray_FROM_OT([], dtype.num)))
+            shape_result(&result, &state, &self.bank, state.type, 0)
+            self.adopt("state", &state)
+            values = values.astype(dtype_of(self.state_type()), copy=False)
+            view(&state, values, self._axis)
+            check(self.move_state(&state, &position, False))
+            self.started = True
+        finally:
+            self.busy = False
+
+
+cdef class FilterStream(Stream):
+    cdef tsm_fir *handle
+    cdef readonly int _method
+
+    def __init__(self, taps, axis, int method, workers):
+        self.configure(taps_of("h", taps), axis, workers)
+        self._method = method
+        self.works_in_place = True
+
+    def __dealloc__(self):
+        tsm_fir_destroy(self.handle)
+
+    cdef tsm_status open(self, const tsm_array *like) noexcept nogil:
+        cdef tsm_fir *made = NULL
+        cdef tsm_status status = tsm_fir_create(&self.bank, like, <tsm_method>self._method, &made)
+        if status == TSM_OK:
+            tsm_fir_destroy(self.handle)
+            self.handle = made
+        return status
+
+    cdef tsm_status run(self, const tsm_array *x, const tsm_array *y,
+                        const tsm_control *control) noexcept nogil:
+        if x == NULL:
+            return tsm_fir_flush(self.handle, y, control)
+        return tsm_fir_process(self.handle, x, y, control)
+
+    cdef int64_t output_length(self, const tsm_array *x) noexcept:
+        return self.bank.shape[self.bank.ndim - 1] - 1 if x == NULL else x.shape[x.ndim - 1]
+
+    cdef int64_t state_length(self) noexcept:
+        return tsm_fir_state_length(self.handle)
+
+    cdef tsm_status move_state(self, const tsm_array *state, int64_t *position, bint out) noexcept:
+        if out:
+            return tsm_fir_get_state(self.handle, state, position)
+        return tsm_fir_set_state(self.handle, state, position[0])
+
+    cdef tsm_status clear(self) noexcept:
+        return tsm_fir_reset(self.handle)
+
+
+cdef class ResamplerStream(Stream):
+    cdef tsm_resampler *handle
+    cdef readonly int64_t _up, _down
+
+    def __init__(self, int64_t up, int64_t down, taps, axis, workers):
+        self.configure(packed("taps", taps_of("taps", taps), False), axis, workers)
+        self._up, self._down = up, down
+
+    def __dealloc__(self):
+        tsm_resampler_destroy(self.handle)
+
+    cdef tsm_status open(self, const tsm_array *like) noexcept nogil:
+        cdef int64_t numtaps = self.bank.shape[0]
+        cdef tsm_rate_change change = tsm_rate_change(self._up, self._down, <double *>self.bank.data,
+                                                      numtaps, (numtaps - 1) >> 1)
+        cdef tsm_resampler *made = NULL
+        cdef tsm_status status = tsm_resampler_create(&change, like, &made)
+        if status == TSM_OK:
+            tsm_resampler_destroy(self.handle)
+            self.handle = made
+        return status
+
+    cdef tsm_status run(self, const tsm_array *x, const tsm_array *y,
+                        const tsm_control *control) noexcept nogil:
+        if x == NULL:
+            return tsm_resampler_flush(self.handle, y, control)
+        return tsm_resampler_process(self.handle, x, y, control)
+
+    cdef int64_t output_length(self, const tsm_array *x) noexcept:
+        if x == NULL:
+            return tsm_resampler_flush_length(self.handle)
+        return tsm_resampler_process_length(self.handle, x.shape[x.ndim - 1])
+
+    cdef int64_t state_length(self) noexcept:
+        return tsm_resampler_state_length(self.handle)
+
+    cdef tsm_status move_state(self, const tsm_array *state, int64_t *position, bint out) noexcept:
+        if out:
+            return tsm_resampler_get_state(self.handle, state, position)
+        return tsm_resampler_set_state(self.handle, state, position[0])
+
+    cdef tsm_status clear(self) noexcept:
+        return tsm_resampler_reset(self.handle)

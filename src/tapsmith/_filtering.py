@@ -1,0 +1,84 @@
+"""Convolution."""
+
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike, NDArray
+
+from tapsmith._checks import choose
+from tapsmith._core import filtering
+
+Mode: TypeAlias = Literal["full", "same", "valid", "causal"]
+Pad: TypeAlias = Literal["zeros", "edge", "reflect", "odd", "wrap"]
+Method: TypeAlias = Literal["auto", "direct", "fft"]
+
+# The values of tsm_mode, tsm_pad and tsm_method.
+MODES = {"full": 0, "same": 1, "valid": 2, "causal": 3}
+PADS = {"zeros": 0, "edge": 1, "reflect": 2, "odd": 3, "wrap": 4}
+METHODS = {"auto": 0, "direct": 1, "fft": 2}
+
+
+def convolve(
+    x: ArrayLike,
+    h: ArrayLike,
+    mode: Mode = "full",
+    *,
+    axis: int = -1,
+    pad: Pad = "zeros",
+    method: Method = "auto",
+    out: NDArray[Any] | None = None,
+    workers: int | None = None,
+) -> NDArray[Any]:
+    """Filter a signal.
+
+    Parameters
+    ----------
+    x : array_like
+        The signal, with any number of channels in any layout.
+    h : array_like
+        Taps along the last axis. Leading axes broadcast against the other axes of `x`, which gives
+        filter banks and a filter for each channel.
+    mode : {"full", "same", "valid", "causal"}
+        "same" has the length of `x` and starts ``(len(h) - 1) // 2`` into the full result. "valid"
+        needs no padding, and is empty when `h` is longer than `x`. "causal" is the first
+        ``len(x)`` samples.
+    axis : int
+        The time axis, of `x` and of the result.
+    pad : {"zeros", "edge", "reflect", "odd", "wrap"}
+        What lies beyond the ends of `x`. "reflect" does not repeat the end sample, and "odd" also
+        turns the mirror image upside down about it.
+    method : {"auto", "direct", "fft"}
+        "auto" takes the faster. "direct" gives the same bits however a signal is cut into chunks.
+    out : ndarray, optional
+        Takes the result, and must have its shape and dtype. It may be `x` itself.
+    workers : int, optional
+        The most threads to use. The default is `get_workers`. Results do not depend on it.
+
+    Returns
+    -------
+    ndarray
+        In the signal's precision, and complex if either input is. Integers with float taps give
+        float64, and with integer taps exact int64. A NaN or an infinity reaches only the outputs
+        that it would reach directly.
+
+    Raises
+    ------
+    OverflowError
+        If an integer result does not fit in int64.
+
+    Examples
+    --------
+    >>> ts.convolve([1, 2, 3], [1, 1])
+    array([1, 3, 5, 3])
+    >>> ts.convolve([3.0, 6.0, 9.0], [1 / 4, 1 / 2, 1 / 4], "same", pad="odd")
+    array([3., 6., 9.])
+    """
+    return filtering.convolve(
+        x,
+        h,
+        choose("mode", mode, MODES),
+        axis,
+        choose("pad", pad, PADS),
+        choose("method", method, METHODS),
+        out,
+        workers,
+    )

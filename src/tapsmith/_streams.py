@@ -1,0 +1,162 @@
+"""Filtering and resampling a signal that arrives in chunks."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tapsmith._checks import as_numbers, choose, require_finite
+from tapsmith._core.streams import FilterStream, ResamplerStream, Stream
+from tapsmith._filtering import METHODS, Method
+from tapsmith._resampling import rate_change
+
+_PICKLE_VERSION = 1
+
+
+def _frozen_copy(taps: NDArray[Any]) -> NDArray[Any]:
+    copy = taps.copy()
+    copy.flags.writeable = False
+    return copy
+
+
+def _reduce(stream: Stream, **arguments: Any) -> tuple[Any, ...]:
+    arguments |= {"axis": stream._axis, "workers": stream._workers}
+    saved = {"version": _PICKLE_VERSION, "arguments": arguments, "history": stream._get_history()}
+    return (_new_stream, (type(stream),), saved)
+
+
+def _new_stream(cls: type[Stream]) -> Stream:
+    """Pickles name this function, so it must stay here."""
+    return cls.__new__(cls)
+
+
+def _restore(stream: Stream, cls: type[Any], saved: dict[str, Any]) -> None:
+    if saved["version"] > _PICKLE_VERSION:
+        raise ValueError(
+            f"this stream was saved in format {saved['version']}; upgrade tapsmith to open it"
+        )
+    cls.__init__(stream, **saved["arguments"])
+    if saved["history"] is not None:
+        stream._set_history(*saved["history"])
+
+
+class FIR(FilterStream):
+    """A filter for a signal that arrives in chunks, with no added latency.
+
+    The outputs of `process` followed by `flush` equal ``convolve(x, h)``. A stream can be copied or
+    pickled at any point. It serves one call at a time: a second thread gets a `RuntimeError`.
+
+    Parameters
+    ----------
+    h : array_like
+        Finite taps along the last axis. Leading axes broadcast against the channels.
+    axis, method, workers
+        As for `convolve`.
+
+    Examples
+    --------
+    >>> f = ts.FIR([0.5, 0.5])
+    >>> f.process([2.0, 4.0]), f.process([6.0]), f.flush()
+    (array([1., 3.]), array([5.]), array([3.]))
+    """
+
+    def __init__(
+        self, h: ArrayLike, *, axis: int = -1, method: Method = "auto", workers: int | None = None
+    ) -> None:
+        taps = _frozen_copy(as_numbers("h", h))
+        require_finite("h", taps)
+        super().__init__(taps, axis, choose("method", method, METHODS), workers)
+
+    @property
+    def taps(self) -> NDArray[Any]:
+        """The taps, read-only."""
+        return self._taps
+
+    @property
+    def state(self) -> NDArray[Any] | None:
+        """A copy of the last ``numtaps - 1`` input samples, oldest first, shaped like a chunk.
+
+        It is None until the first chunk. Setting it on a new stream fixes the dtype and the channel
+        shape as a chunk would. Setting None is `reset`.
+        """
+        kept = self._get_history()
+        if kept is None:
+            return None
+        history, dtype, _ = kept
+        length = history.shape[self._axis]
+        latest = history.take(np.arange(length - self._taps.shape[-1] + 1, length), self._axis)
+        return (latest if dtype.kind == "c" else latest.real).astype(dtype, copy=False)
+
+    @state.setter
+    def state(self, value: ArrayLike | None) -> None:
+        if value is None:
+            self.reset()
+            return
+        history = as_numbers("state", value)
+        order = self._taps.shape[-1] - 1
+        if not -history.ndim <= self._axis < history.ndim or history.shape[self._axis] != order:
+            raise ValueError(
+                f"state must have numtaps - 1 = {order} samples along axis {self._axis}, "
+                f"got shape {history.shape}"
+            )
+        kept = self._get_history()
+        dtype = history.dtype if kept is None else kept[1]
+        if not np.can_cast(history.dtype, dtype, "safe" if dtype.kind in "iu" else "same_kind"):
+            raise TypeError(f"state has dtype {history.dtype}, but this stream began with {dtype}")
+        self._set_history(history, dtype, 0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reduce(self, h=self._taps, method=list(METHODS)[self._method])
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        _restore(self, FIR, saved)
+
+    def __repr__(self) -> str:
+        return f"<FIR of {self._taps.shape[-1]} taps along axis {self._axis}>"
+
+
+class Resampler(ResamplerStream):
+    """A rate change for a signal that arrives in chunks.
+
+    The outputs of `process` followed by `flush` equal ``resample(x, up, down)``. Each output comes
+    as soon as the input that it needs has, which is half the filter's length later. A stream can
+    be copied or pickled at any point, and serves one call at a time.
+
+    Parameters
+    ----------
+    up, down, taps, axis, workers
+        As for `resample`.
+
+    Examples
+    --------
+    >>> r = ts.Resampler(1, 3)
+    >>> parts = [r.process(np.ones(480)), r.process(np.ones(480)), r.flush()]
+    >>> sum(map(len, parts))
+    320
+    """
+
+    def __init__(
+        self,
+        up: int,
+        down: int,
+        *,
+        taps: ArrayLike | None = None,
+        axis: int = -1,
+        workers: int | None = None,
+    ) -> None:
+        up, down, lowpass = rate_change(up, down, taps)
+        super().__init__(up, down, _frozen_copy(lowpass), axis, workers)
+
+    @property
+    def taps(self) -> NDArray[np.float64]:
+        """The lowpass in use, at the upsampled rate, read-only."""
+        return self._taps
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reduce(self, up=self._up, down=self._down, taps=self._taps)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        _restore(self, Resampler, saved)
+
+    def __repr__(self) -> str:
+        return f"<Resampler by {self._up}/{self._down} along axis {self._axis}>"

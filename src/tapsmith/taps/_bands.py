@@ -1,0 +1,202 @@
+"""Filters whose ideal gain is constant in each band."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tapsmith._catalogue import WindowLike, resolve_for_design
+from tapsmith._checks import as_finite_reals, as_flag, as_integer, as_sample_rate, brief
+from tapsmith._core import windows
+from tapsmith._core.runtime import MAX_TAPS
+
+
+def _check_cutoffs(cutoffs: NDArray[np.float64], fs: float) -> None:
+    if cutoffs.ndim == 1:  # plain floats are quicker for one design
+        edges = [0.0, *cutoffs.tolist(), fs / 2]
+        if all(map(float.__lt__, edges, edges[1:])):
+            return
+    outside = cutoffs[~((cutoffs > 0) & (cutoffs < fs / 2))]
+    if outside.size:
+        hint = "; if it is in hertz, pass fs" if fs == 2 and outside[0] > 1 else ""
+        raise ValueError(
+            f"cutoff must lie strictly between 0 and fs / 2 = {fs / 2:g}, got {outside[0]:g}{hint}"
+        )
+    disordered = cutoffs[(np.diff(cutoffs) <= 0).any(axis=-1)]
+    if disordered.size:
+        raise ValueError(f"cutoff must increase, got {brief(disordered[0].tolist())}")
+
+
+def windowed_bands(
+    numtaps: int,
+    cutoffs: NDArray[np.float64],
+    gains: Sequence[float],
+    window: WindowLike | ArrayLike,
+    scale: bool,
+    fs: float,
+) -> NDArray[np.float64]:
+    """Design for `gains` that change at `cutoffs`, whose leading axes are a batch."""
+    numtaps, fs = as_integer("numtaps", numtaps, 1, MAX_TAPS), as_sample_rate(fs)
+    _check_cutoffs(cutoffs, fs)
+    if numtaps % 2 == 0 and gains[-1] != 0:
+        raise ValueError(
+            f"numtaps must be odd for a filter that passes fs / 2, since an even length has a zero "
+            f"there; got {numtaps}, so use {numtaps - 1} or {numtaps + 1}"
+        )
+    kind, parameters = resolve_for_design(window, numtaps)
+    if parameters.ndim > 1:
+        try:
+            batch = np.broadcast_shapes(cutoffs.shape[:-1], parameters.shape[:-1])
+        except ValueError:
+            raise ValueError(
+                f"the batch of cutoffs, {cutoffs.shape[:-1]}, does not broadcast against the "
+                f"batch of windows, {parameters.shape[:-1]}"
+            ) from None
+        cutoffs = np.broadcast_to(cutoffs, batch + cutoffs.shape[-1:])
+        parameters = np.broadcast_to(parameters, batch + parameters.shape[-1:])
+    scale = as_flag("scale", scale)
+    return windows.windowed_taps(numtaps, cutoffs, np.array(gains), fs, kind, parameters, scale)
+
+
+def _one_edge(cutoff: ArrayLike) -> NDArray[np.float64]:
+    if isinstance(cutoff, float):
+        return np.array([cutoff])
+    return as_finite_reals("cutoff", cutoff)[..., np.newaxis]
+
+
+def _two_edges(cutoff: ArrayLike | tuple[ArrayLike, ArrayLike]) -> NDArray[np.float64]:
+    if isinstance(cutoff, tuple) and len(cutoff) == 2:
+        low, high = (as_finite_reals("cutoff", edge) for edge in cutoff)
+        if low.ndim == high.ndim == 0:
+            return np.array([low, high])
+        return np.stack(np.broadcast_arrays(low, high), axis=-1)
+    pairs = as_finite_reals("cutoff", cutoff)
+    if pairs.shape[-1:] != (2,):
+        raise ValueError(f"cutoff must be a pair (low, high), got {brief(cutoff)}")
+    return pairs
+
+
+def lowpass(
+    numtaps: int,
+    cutoff: ArrayLike,
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.float64]:
+    """Design a lowpass filter of a given length.
+
+    Parameters
+    ----------
+    numtaps : int
+        The length, which is the order plus one.
+    cutoff : float or array_like
+        Where the gain is about one half, between 0 and ``fs / 2``. An array gives a batch.
+    window : str, tuple or array_like
+        As for `tapsmith.window`, or the `numtaps` samples of a window. A batch of windows
+        broadcasts against a batch of cutoffs.
+    scale : bool
+        Make the gain exactly 1 at frequency 0.
+    fs : float
+        The sample rate, in the units of `cutoff`. The default puts Nyquist at 1.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+        Taps that equal their reverse bit for bit, if the window does.
+
+    Examples
+    --------
+    >>> ts.taps.lowpass(5, 1000, fs=8000).round(4)
+    array([0.0246, 0.2344, 0.4821, 0.2344, 0.0246])
+    """
+    return windowed_bands(numtaps, _one_edge(cutoff), (1.0, 0.0), window, scale, fs)
+
+
+def highpass(
+    numtaps: int,
+    cutoff: ArrayLike,
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.float64]:
+    """Design a highpass filter of a given, odd length.
+
+    Parameters
+    ----------
+    numtaps, cutoff, window, fs
+        As for `lowpass`.
+    scale : bool
+        Make the gain exactly 1 at ``fs / 2``.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+
+    Examples
+    --------
+    >>> abs(ts.dtft(ts.taps.highpass(51, 0.5), [0, 1])).round(2)
+    array([0., 1.])
+    """
+    return windowed_bands(numtaps, _one_edge(cutoff), (0.0, 1.0), window, scale, fs)
+
+
+def bandpass(
+    numtaps: int,
+    cutoff: ArrayLike | tuple[ArrayLike, ArrayLike],
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.float64]:
+    """Design a bandpass filter of a given length.
+
+    Parameters
+    ----------
+    numtaps, window, fs
+        As for `lowpass`.
+    cutoff : (low, high)
+        The band's edges. For a batch, give a tuple of two arrays, or an array of shape (..., 2).
+    scale : bool
+        Make the gain exactly 1 in the middle of the band.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+
+    Examples
+    --------
+    >>> abs(ts.dtft(ts.taps.bandpass(101, (0.3, 0.5)), [0.1, 0.4, 0.7])).round(2)
+    array([0., 1., 0.])
+    """
+    return windowed_bands(numtaps, _two_edges(cutoff), (0.0, 1.0, 0.0), window, scale, fs)
+
+
+def bandstop(
+    numtaps: int,
+    cutoff: ArrayLike | tuple[ArrayLike, ArrayLike],
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.float64]:
+    """Design a bandstop filter of a given, odd length.
+
+    Parameters
+    ----------
+    numtaps, cutoff, window, fs
+        As for `bandpass`.
+    scale : bool
+        Make the gain exactly 1 at frequency 0.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+
+    Examples
+    --------
+    >>> abs(ts.dtft(ts.taps.bandstop(101, (0.3, 0.5)), [0.1, 0.4, 0.7])).round(2)
+    array([1., 0., 1.])
+    """
+    return windowed_bands(numtaps, _two_edges(cutoff), (1.0, 0.0, 1.0), window, scale, fs)
