@@ -1,0 +1,412 @@
+"""What a filter has to do: bands, their gains and the deviations allowed."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tapsmith._checks import as_real, as_sample_rate, brief
+from tapsmith._records import Record
+from tapsmith._tables import Table
+
+MAX_BANDS = 1000
+_NEPERS_PER_DB = math.log(10) / 20
+_KINDS = {(1, 0): "lowpass", (0, 1): "highpass", (0, 1, 0): "bandpass", (1, 0, 1): "bandstop"}
+
+
+def attenuation_in_db(deviation: float) -> float:
+    return -20 * math.log10(deviation) + 0.0 if deviation else math.inf
+
+
+def ripple_in_db(relative_deviation: float) -> float:
+    if relative_deviation >= 1:
+        return math.inf
+    return -math.log1p(-relative_deviation) / _NEPERS_PER_DB
+
+
+@dataclass(frozen=True)
+class Band(Record):
+    """A range of frequencies in which the magnitude must stay within ``gain ± deviation``.
+
+    Parameters
+    ----------
+    low, high : float
+        The edges, which belong to the band. They may be equal.
+    gain : float
+        The ideal magnitude: 0 in a stopband, and usually 1 in a passband.
+    deviation : float
+        The largest error allowed, as a magnitude and not in decibels.
+
+    Examples
+    --------
+    >>> ts.Band(0.5, 1, gain=0, deviation=1e-3)
+    Band(low=0.5, high=1.0, gain=0.0, deviation=0.001)
+    """
+
+    low: float
+    high: float
+    gain: float
+    deviation: float
+
+    def __post_init__(self) -> None:
+        self._assign(**{name: as_real(name, value) + 0.0 for name, value in self._values().items()})
+        if self.low < 0:
+            raise ValueError(f"low must be 0 or more, got {self.low:g}")
+        if self.high < self.low:
+            raise ValueError(f"high must not be below low={self.low:g}, got {self.high:g}")
+        if self.gain < 0:
+            raise ValueError(f"gain is a magnitude and must be 0 or more, got {self.gain:g}")
+        if self.deviation <= 0:
+            raise ValueError(f"deviation must be positive, got {self.deviation:g}")
+
+    def _in_db(self, deviation: float) -> float:
+        """A deviation as the ripple of a passband or the attenuation of a stopband."""
+        return ripple_in_db(deviation / self.gain) if self.gain else attenuation_in_db(deviation)
+
+    def _cells(self) -> list[str]:
+        limit = f"{self._in_db(self.deviation):.4g} dB"
+        return [f"{self.low:g}-{self.high:g}", f"{self.gain:g}", limit]
+
+
+def _from_epsilon(epsilon: float) -> float:
+    # (1 + d) / (1 - d) = sqrt(1 + epsilon^2), solved without cancellation.
+    return (epsilon / (1 + math.hypot(1, epsilon))) ** 2
+
+
+_SPELLINGS: dict[str, Callable[[float], float]] = {
+    "attenuation_db": lambda db: 10 ** (-db / 20),
+    "stopband_deviation": float,
+    "ripple_db": lambda db: -math.expm1(-db * _NEPERS_PER_DB),
+    "peak_to_peak_db": lambda db: math.tanh(db * _NEPERS_PER_DB / 2),
+    "epsilon": _from_epsilon,
+    "passband_deviation": float,
+}
+
+
+def _deviation(**spellings: float | None) -> float | None:
+    """The deviation that the one spelling given stands for."""
+    given = {name: value for name, value in spellings.items() if value is not None}
+    if not given:
+        return None
+    if len(given) > 1:
+        raise ValueError(f"{' and '.join(given)} say the same thing; give only one of them")
+    name, value = given.popitem()
+    value = as_real(name, value)
+    if value <= 0:
+        hint = f"; decibels count as positive, so use {-value:g}" * (value < 0 and "_db" in name)
+        raise ValueError(f"{name} must be positive, got {value:g}{hint}")
+    deviation = _SPELLINGS[name](value)
+    if not 0 < deviation < 1:
+        raise ValueError(
+            f"{name} must stand for a deviation strictly between 0 and 1, "
+            f"got {value:g}, which is a deviation of {deviation:g}"
+        )
+    return deviation
+
+
+def _stopband_limit(attenuation_db: float | None, deviation: float | None) -> float:
+    limit = _deviation(attenuation_db=attenuation_db, stopband_deviation=deviation)
+    if limit is None:
+        raise TypeError("attenuation_db is required, or else stopband_deviation")
+    return limit
+
+
+def _passband_limit(
+    peak: float | None, peak_to_peak: float | None, epsilon: float | None, deviation: float | None
+) -> float | None:
+    return _deviation(
+        ripple_db=peak, peak_to_peak_db=peak_to_peak, epsilon=epsilon, passband_deviation=deviation
+    )
+
+
+def _check_below_nyquist(name: str, edge: float, fs: float) -> None:
+    if edge > fs / 2:
+        hint = "; if the edges are in hertz, pass the sample rate as fs" if fs == 2 else ""
+        raise ValueError(
+            f"{name} must not exceed the Nyquist frequency fs / 2 = {fs / 2:g}, got {edge:g}{hint}"
+        )
+
+
+def _named_edges(name: str, value: Any, count: int, fs: float) -> list[tuple[str, float]]:
+    if count == 1:
+        edges = [(name, as_real(name, value))]
+    else:
+        try:
+            low, high = value
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"{name} must be a pair (low, high), got {brief(value)}") from None
+        edges = [(f"{name}[0]", as_real(name, low)), (f"{name}[1]", as_real(name, high))]
+    for label, edge in edges:
+        if edge < 0:
+            raise ValueError(f"{label} must be 0 or more, got {edge:g}")
+        _check_below_nyquist(label, edge, fs)
+    return edges
+
+
+def _standard_bands(
+    gains: tuple[int, ...], passband: Any, stopband: Any, deviations: tuple[float, float], fs: float
+) -> list[Band]:
+    """`deviations` are indexed by the gain."""
+    fs, count = as_sample_rate(fs), len(gains) - 1
+    passes = _named_edges("passband", passband, count, fs)
+    stops = _named_edges("stopband", stopband, count, fs)
+    outer, inner = (passes, stops) if gains[0] else (stops, passes)
+    named = [outer[0], *inner, *outer[1:]]
+    for index, ((first, below), (second, above)) in enumerate(itertools.pairwise(named)):
+        is_transition = index % 2 == 0
+        if above < below or (is_transition and above == below):
+            raise ValueError(
+                f"{first} must be below {second} in a {_KINDS[gains]}, "
+                f"got {first}={below:g} and {second}={above:g}"
+            )
+    edges = [0.0, *(edge for _, edge in named), fs / 2]
+    return [
+        Band(low, high, gain, deviations[gain])
+        for low, high, gain in zip(edges[::2], edges[1::2], gains, strict=True)
+    ]
+
+
+def _as_bands(bands: Any) -> tuple[Band, ...]:
+    if not isinstance(bands, Iterable) or isinstance(bands, str):
+        raise TypeError(f"bands must be a list of Band objects, got {brief(bands)}")
+    items = tuple(itertools.islice(bands, MAX_BANDS + 1))
+    if not 1 <= len(items) <= MAX_BANDS:
+        raise ValueError(f"bands must hold from 1 to {MAX_BANDS} bands, got {brief(bands)}")
+    for item in items:
+        if not isinstance(item, Band):
+            raise TypeError(
+                f"bands must hold Band(low, high, gain, deviation) objects, got {brief(item)}"
+            )
+    return items
+
+
+@dataclass(frozen=True, init=False)
+class Spec(Record):
+    """A filter's specification. Between and beyond its bands, the response is free.
+
+    `lowpass`, `highpass`, `bandpass` and `bandstop` make the usual ones.
+
+    Parameters
+    ----------
+    bands : iterable of Band
+        In order of frequency. Neighbours may touch only if they have the same gain.
+    fs : float
+        The sample rate, in the units of the edges. The default puts Nyquist at 1.
+
+    Attributes
+    ----------
+    bands : tuple of Band
+    fs : float
+
+    Examples
+    --------
+    >>> spec = ts.Spec(
+    ...     [ts.Band(0, 100, 1, 0.01), ts.Band(150, 250, 0.5, 0.01), ts.Band(300, 500, 0, 1e-3)],
+    ...     fs=1000,
+    ... )
+    >>> print(spec)
+    multiband, fs = 1000
+    band     gain      limit
+    -------  ----  ---------
+    0-100       1  0.0873 dB
+    150-250   0.5  0.1755 dB
+    300-500     0      60 dB
+    """
+
+    bands: tuple[Band, ...]
+    fs: float
+
+    def __init__(self, bands: Iterable[Band], fs: float = 2.0) -> None:
+        self._assign(bands=_as_bands(bands), fs=as_sample_rate(fs))
+        for index, band in enumerate(self.bands):
+            _check_below_nyquist(f"bands[{index}].high", band.high, self.fs)
+        for index, (left, right) in enumerate(itertools.pairwise(self.bands)):
+            if right.low < left.high or (right.low == left.high and left.gain != right.gain):
+                raise ValueError(
+                    f"bands must be in order, with a gap wherever the gain changes, but "
+                    f"bands[{index}] ends at {left.high:g} and bands[{index + 1}] starts at "
+                    f"{right.low:g}"
+                )
+
+    @classmethod
+    def lowpass(
+        cls,
+        passband: float,
+        stopband: float,
+        attenuation_db: float | None = None,
+        ripple_db: float | None = None,
+        fs: float = 2.0,
+        *,
+        peak_to_peak_db: float | None = None,
+        epsilon: float | None = None,
+        passband_deviation: float | None = None,
+        stopband_deviation: float | None = None,
+    ) -> "Spec":
+        """Pass from 0 to `passband`, and reject from `stopband` to Nyquist.
+
+        Give the stopband's limit in one spelling, and the passband's in one or none. With none,
+        both bands get the same deviation.
+
+        Parameters
+        ----------
+        passband, stopband : float
+            The edges of the transition.
+        attenuation_db : float
+            ``-20 log10(ds)``, where the stopband's magnitude is at most ``ds``.
+        ripple_db : float, optional
+            The peak ripple ``-20 log10(1 - dp)``, where the passband's magnitude is ``1 ± dp``.
+        fs : float
+            The sample rate, in the units of the edges. The default puts Nyquist at 1.
+        peak_to_peak_db : float, optional
+            ``20 log10((1 + dp) / (1 - dp))``, which is about twice the peak ripple.
+        epsilon : float, optional
+            Stands for a peak-to-peak ripple of ``10 log10(1 + epsilon**2)``.
+        passband_deviation, stopband_deviation : float, optional
+            ``dp`` and ``ds`` themselves.
+
+        Examples
+        --------
+        >>> ts.Spec.lowpass(4000, 5000, attenuation_db=80, ripple_db=0.1, fs=48000).bands[1]
+        Band(low=5000.0, high=24000.0, gain=0.0, deviation=0.0001)
+        """
+        stop = _stopband_limit(attenuation_db, stopband_deviation)
+        ripple = _passband_limit(ripple_db, peak_to_peak_db, epsilon, passband_deviation)
+        return cls(_standard_bands((1, 0), passband, stopband, (stop, ripple or stop), fs), fs)
+
+    @classmethod
+    def highpass(
+        cls,
+        passband: float,
+        stopband: float,
+        attenuation_db: float | None = None,
+        ripple_db: float | None = None,
+        fs: float = 2.0,
+        *,
+        peak_to_peak_db: float | None = None,
+        epsilon: float | None = None,
+        passband_deviation: float | None = None,
+        stopband_deviation: float | None = None,
+    ) -> "Spec":
+        """Reject from 0 to `stopband`, and pass from `passband` to Nyquist.
+
+        The parameters are those of `lowpass`.
+
+        Examples
+        --------
+        >>> ts.Spec.highpass(passband=0.5, stopband=0.3, attenuation_db=40).bands[0]
+        Band(low=0.0, high=0.3, gain=0.0, deviation=0.01)
+        """
+        stop = _stopband_limit(attenuation_db, stopband_deviation)
+        ripple = _passband_limit(ripple_db, peak_to_peak_db, epsilon, passband_deviation)
+        return cls(_standard_bands((0, 1), passband, stopband, (stop, ripple or stop), fs), fs)
+
+    @classmethod
+    def bandpass(
+        cls,
+        passband: Sequence[float],
+        stopband: Sequence[float],
+        attenuation_db: float | None = None,
+        ripple_db: float | None = None,
+        fs: float = 2.0,
+        *,
+        peak_to_peak_db: float | None = None,
+        epsilon: float | None = None,
+        passband_deviation: float | None = None,
+        stopband_deviation: float | None = None,
+    ) -> "Spec":
+        """Pass within the pair `passband`, and reject outside the wider pair `stopband`.
+
+        The other parameters are those of `lowpass`.
+
+        Examples
+        --------
+        >>> ts.Spec.bandpass(passband=(0.3, 0.5), stopband=(0.2, 0.6), attenuation_db=60).bands[1]
+        Band(low=0.3, high=0.5, gain=1.0, deviation=0.001)
+        """
+        stop = _stopband_limit(attenuation_db, stopband_deviation)
+        ripple = _passband_limit(ripple_db, peak_to_peak_db, epsilon, passband_deviation)
+        return cls(_standard_bands((0, 1, 0), passband, stopband, (stop, ripple or stop), fs), fs)
+
+    @classmethod
+    def bandstop(
+        cls,
+        passband: Sequence[float],
+        stopband: Sequence[float],
+        attenuation_db: float | None = None,
+        ripple_db: float | None = None,
+        fs: float = 2.0,
+        *,
+        peak_to_peak_db: float | None = None,
+        epsilon: float | None = None,
+        passband_deviation: float | None = None,
+        stopband_deviation: float | None = None,
+    ) -> "Spec":
+        """Reject within the pair `stopband`, and pass outside the wider pair `passband`.
+
+        The other parameters are those of `lowpass`.
+
+        Examples
+        --------
+        >>> ts.Spec.bandstop(passband=(45, 55), stopband=(49, 51), attenuation_db=60, fs=500).kind
+        'bandstop'
+        """
+        stop = _stopband_limit(attenuation_db, stopband_deviation)
+        ripple = _passband_limit(ripple_db, peak_to_peak_db, epsilon, passband_deviation)
+        return cls(_standard_bands((1, 0, 1), passband, stopband, (stop, ripple or stop), fs), fs)
+
+    @property
+    def kind(self) -> str:
+        """``"lowpass"``, ``"highpass"``, ``"bandpass"``, ``"bandstop"`` or ``"multiband"``."""
+        return next((kind for gains, kind in _KINDS.items() if gains == self._gains), "multiband")
+
+    @property
+    def attenuation_db(self) -> float:
+        """The most that any stopband asks for, or 0 if there is no stopband."""
+        return max((b._in_db(b.deviation) for b in self.bands if not b.gain), default=0.0)
+
+    @property
+    def ripple_db(self) -> float:
+        """The least peak ripple that any passband allows, or infinity if there is no passband."""
+        return min((b._in_db(b.deviation) for b in self.bands if b.gain), default=math.inf)
+
+    @cached_property
+    def _transitions(self) -> tuple[tuple[Band, Band], ...]:
+        """The neighbours between which the gain changes."""
+        return tuple((a, b) for a, b in itertools.pairwise(self.bands) if a.gain != b.gain)
+
+    @property
+    def _gains(self) -> tuple[float, ...]:
+        """The ideal response, which changes at `_cutoffs`."""
+        return (self.bands[0].gain, *(right.gain for _, right in self._transitions))
+
+    @property
+    def _cutoffs(self) -> tuple[float, ...]:
+        return tuple(left.high / 2 + right.low / 2 for left, right in self._transitions)
+
+    @cached_property
+    def _array(self) -> NDArray[np.float64]:
+        """The bands as C takes them."""
+        return np.array([(b.low, b.high, b.gain, b.deviation) for b in self.bands])
+
+    def _table(self) -> Table:
+        rows = [band._cells() for band in self.bands]
+        return Table(("band", "gain", "limit"), rows, f"{self.kind}, fs = {self.fs:g}")
+
+    def __str__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+
+def as_spec(spec: Any) -> Spec:
+    if not isinstance(spec, Spec):
+        raise TypeError(
+            f"spec must be a Spec, such as Spec.lowpass(0.3, 0.5, 40), got {brief(spec)}"
+        )
+    return spec
