@@ -6,12 +6,18 @@ list(JOIN version "." version)
 project(tapsmith VERSION ${version} LANGUAGES C)
 
 option(TAPSMITH_WERROR "Treat compiler warnings as errors" OFF)
+option(TAPSMITH_BUILD_TESTS "Build the C tests, for ctest" OFF)
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+if(TAPSMITH_BUILD_TESTS)
+  enable_testing()
+endif()
+
 add_subdirectory(csrc)
+include(cmake/install.cmake)
 if(SKBUILD)
   add_subdirectory(src/tapsmith/_core)
 endif()
