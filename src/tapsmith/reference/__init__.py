@@ -1,0 +1,24 @@
+"""The kernels in plain NumPy: their readable definitions, under the same names.
+
+They work in `numpy.longdouble` and round once at the end, so they are slow and precise. They check
+few arguments, and lack those that cannot change a result: `method`, `out` and `workers`. The
+library never falls back on them.
+"""
+
+from tapsmith.reference import taps
+from tapsmith.reference._filtering import convolve, resample
+from tapsmith.reference._response import amplitude, dtft, group_delay
+from tapsmith.reference._special import i0, i0e
+from tapsmith.reference._windows import window
+
+__all__ = [
+    "amplitude",
+    "convolve",
+    "dtft",
+    "group_delay",
+    "i0",
+    "i0e",
+    "resample",
+    "taps",
+    "window",
+]

@@ -1,0 +1,27 @@
+"""Every run draws the same cases. HYPOTHESIS_PROFILE=thorough draws many more, and new ones."""
+
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=60,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.register_profile(
+    "thorough", settings.get_profile("quick"), max_examples=2000, derandomize=False
+)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+pytest.register_assert_rewrite("helpers")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
