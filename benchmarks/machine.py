@@ -1,0 +1,78 @@
+"""What this machine is, the most that it can do, and the memory that a call takes."""
+
+import ctypes
+import functools
+import importlib.metadata
+import os
+import platform
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import tapsmith as ts
+
+_VECTORS = {
+    "baseline": (16, []),
+    "neon": (16, []),
+    "avx2": (32, ["-mavx2", "-mfma"]),
+    "avx512": (64, ["-mavx512f"]),
+}
+_PACKAGES = ("tapsmith", "numpy", "scipy", "ipp", "ducc0", "finufft", "soxr")
+_STATUS = Path("/proc/self/status")
+CAN_MEASURE_MEMORY = _STATUS.exists()
+
+
+@functools.cache
+def _probe(real):
+    width, flags = _VECTORS[ts.cpu_info().active]
+    source = Path(__file__).with_name("fma_probe.c")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [os.environ.get("CC", "cc"), "-O2", "-ffp-contract=fast", "-shared", "-fPIC"]
+        command += [*flags, f"-DREAL={real}", f"-DVECTOR_BYTES={width}"]
+        subprocess.run([*command, source, "-o", f"{folder}/probe.so"], check=True)
+        probe = ctypes.CDLL(f"{folder}/probe.so").multiply_add
+    probe.argtypes = ctypes.c_int64, ctypes.c_double, ctypes.c_double
+    probe.restype = ctypes.c_double
+    return probe
+
+
+def multiply_adds(count, dtype):
+    """A call that does `count` multiply-adds at the peak rate of the instruction set in use."""
+    probe = _probe("float" if np.dtype(dtype) == np.float32 else "double")
+    return functools.partial(probe, count, 0.999, 0.001)
+
+
+def _status_bytes(field):
+    return 1024 * int(re.search(rf"{field}:\s+(\d+) kB", _STATUS.read_text())[1])
+
+
+def peak_memory(call):
+    """By how many bytes resident memory rises during a call. Use it in a new process."""
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = _status_bytes("VmRSS")
+    call()
+    return max(0, _status_bytes("VmHWM") - before)
+
+
+def _processor():
+    listing = Path("/proc/cpuinfo")
+    text = listing.read_text() if listing.exists() else ""
+    fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)", text, re.MULTILINE))
+    if len(fields) < 3:
+        return platform.processor() or platform.machine()
+    return f"{fields['model name']} (family {fields['cpu family']}, model {fields['model']})"
+
+
+def describe():
+    installed = {package.name.lower(): package for package in importlib.metadata.distributions()}
+    versions = {name: installed[name].version for name in _PACKAGES if name in installed}
+    return {
+        "processor": _processor(),
+        "cpus": os.cpu_count(),
+        "instruction_set": ts.cpu_info().active,
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": {"Python": platform.python_version()} | versions,
+    }
