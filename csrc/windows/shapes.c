@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "runtime/dispatch.h"
+#include "windows/formulas.h"
 #include "windows/window.h"
 
 #define ANY_COUNT (-1)
@@ -25,6 +26,16 @@ static const struct {
     [TSM_WINDOW_COSINE_SUM] = {ANY_COUNT, 0, {0}},
     [TSM_WINDOW_KAISER] = {1, 0, {0}},
     [TSM_WINDOW_SAMPLES] = {ANY_COUNT, 0, {0}},
+    [TSM_WINDOW_TRIANGULAR] = {0, 0, {0}},
+    [TSM_WINDOW_PARZEN] = {0, 0, {0}},
+    [TSM_WINDOW_BOHMAN] = {0, 0, {0}},
+    [TSM_WINDOW_BARTLETT_HANN] = {0, 0, {0}},
+    [TSM_WINDOW_COSINE] = {0, 0, {0}},
+    [TSM_WINDOW_LANCZOS] = {0, 0, {0}},
+    [TSM_WINDOW_TUKEY] = {1, 0, {0}},
+    [TSM_WINDOW_GAUSSIAN] = {1, 0, {0}},
+    [TSM_WINDOW_GENERAL_GAUSSIAN] = {2, 0, {0}},
+    [TSM_WINDOW_EXPONENTIAL] = {2, 0, {0}},
 };
 
 tsm_status tsm_check_window(const tsm_window *window, int64_t batch, int64_t length) {
@@ -39,7 +50,11 @@ tsm_status tsm_check_window(const tsm_window *window, int64_t batch, int64_t len
     if (!window->parameters) return TSM_ERROR_ARGUMENT;
     int64_t finite =
         tsm_kernels->layout[TSM_DOUBLE]->find_nonfinite(window->parameters, count * batch);
-    return finite == count * batch ? TSM_OK : TSM_ERROR_ARGUMENT;
+    if (finite != count * batch) return TSM_ERROR_ARGUMENT;
+    for (int64_t i = 0; i < batch; i++)
+        if (!tsm_formula_accepts(window->kind, window->parameters + i * count))
+            return TSM_ERROR_ARGUMENT;
+    return TSM_OK;
 }
 
 /* I0(beta sqrt(u)) = sum (beta^2 / 4)^k u^k / k!^2, divided by its value at u = 1. */
@@ -79,6 +94,7 @@ void tsm_shape_prepare(tsm_window_shape *shape, const tsm_window *window, int64_
 }
 
 bool tsm_shape_is_symmetric(const tsm_window_shape *shape) {
+    if (shape->kind == TSM_WINDOW_EXPONENTIAL) return shape->parameters[0] == 0;
     return shape->kind != TSM_WINDOW_SAMPLES;
 }
 
@@ -100,18 +116,17 @@ void tsm_shape_points(const tsm_window_shape *shape, int64_t first, int64_t coun
         memcpy(out, parameters + first, (size_t)count * sizeof *out);
     } else if (order == 0) {
         out[0] = 1;
-    } else if (shape->kind == TSM_WINDOW_BARTLETT) {
-        for (int i = 0; i < (int)count; i++)
-            out[i] = 2 * ((double)first + i) / (double)order;
     } else if (shape->kind == TSM_WINDOW_COSINE_SUM) {
         kernels->cosine_sum(parameters, shape->parameter_count, order, first, count, out);
         if (first == 0) snap(out, 0, shape);
         if (ends_at_centre) snap(out + count - 1, 1, shape);
-    } else {
+    } else if (shape->kind == TSM_WINDOW_KAISER) {
         if (shape->series_terms)
             kernels->kaiser_series(shape->series, shape->series_terms, order, first, count, out);
         else
             kernels->kaiser_exponential(fabs(parameters[0]), order, first, count, out);
         if (ends_at_centre) out[count - 1] = 1;
+    } else {
+        tsm_formula_points(shape, first, count, out);
     }
 }

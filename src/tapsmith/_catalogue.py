@@ -1,14 +1,17 @@
 """The windows by name, and how a `window` argument is read."""
 
-import math
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tapsmith import _window_families as families
 from tapsmith._checks import as_finite_reals, brief
 
 WindowLike: TypeAlias = str | tuple[Any, ...]
+
+SAMPLES_KIND = 11
 
 
 class Entry(NamedTuple):
@@ -16,6 +19,8 @@ class Entry(NamedTuple):
     kind: int  # tsm_window_kind
     parameters: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    convert: Callable[..., NDArray[np.float64]] | None = None  # to the parameters of `kind`
+    defaults: tuple[Any, ...] = ()  # for all of the parameters, or for none
 
 
 CATALOGUE = (
@@ -28,10 +33,41 @@ CATALOGUE = (
     Entry("blackmanharris", 6, aliases=("blackharr", "bkh")),
     Entry("nuttall", 7, aliases=("nutl", "nut")),
     Entry("flattop", 8, aliases=("flat", "flt")),
-    Entry("cosine_sum", 9, ("weights",), aliases=("general_cosine",)),
-    Entry("kaiser", 10, ("beta",), aliases=("ksr",)),
+    Entry("triang", 12, aliases=("triangle", "triangular", "tri")),
+    Entry("parzen", 13, aliases=("parz", "par")),
+    Entry("bohman", 14, aliases=("bman", "bmn")),
+    Entry("barthann", 15, aliases=("bartlett_hann", "brthan", "bth")),
+    Entry("cosine", 16, aliases=("halfcosine",)),
+    Entry("lanczos", 17, aliases=("sinc",)),
+    Entry("kaiser", families.KAISER_KIND, ("beta",), ("ksr",), families.kaiser),
+    Entry(
+        "cosine_sum",
+        families.COSINE_SUM_KIND,
+        ("weights",),
+        ("general_cosine",),
+        families.cosine_sum,
+    ),
+    Entry("general_hamming", families.COSINE_SUM_KIND, ("alpha",), (), families.general_hamming),
+    Entry("tukey", 18, ("alpha",), ("tuk",), families.tukey, (0.5,)),
+    Entry("gaussian", 19, ("std",), ("gauss", "gss"), families.gaussian),
+    Entry(
+        "general_gaussian", 20, ("p", "sig"), ("general_gauss", "ggs"), families.general_gaussian
+    ),
+    Entry("exponential", 21, ("center", "tau"), ("poisson",), families.exponential, (None, 1.0)),
+    Entry(
+        "taylor",
+        SAMPLES_KIND,
+        ("nbar", "sll", "norm"),
+        ("taylorwin",),
+        families.taylor,
+        (4, 30.0, True),
+    ),
+    Entry("chebwin", SAMPLES_KIND, ("at",), ("chebyshev", "cheb"), families.chebwin),
+    Entry("dpss", SAMPLES_KIND, ("NW",), ("slepian",), families.dpss),
+    Entry(
+        "kaiser_bessel_derived", SAMPLES_KIND, ("beta",), ("kbd",), families.kaiser_bessel_derived
+    ),
 )
-SAMPLES_KIND = 11
 
 
 class Resolved(NamedTuple):
@@ -46,6 +82,7 @@ def _key(name: str) -> str:
 
 
 _BY_KEY = {_key(name): entry for entry in CATALOGUE for name in (entry.name, *entry.aliases)}
+_SEQUENCES = (tuple, list)
 _NO_PARAMETERS = np.empty(0)
 
 
@@ -60,42 +97,43 @@ def find(name: str) -> Entry:
 
 def is_named(window: object) -> bool:
     """Whether this is a name or a tuple that starts with one, and not a window's samples."""
-    if isinstance(window, tuple | list):
+    if isinstance(window, _SEQUENCES):
         return len(window) > 0 and isinstance(window[0], str)
     return isinstance(window, str)
 
 
-def resolve(window: Any) -> Resolved:
-    if not is_named(window):
+def resolve(window: Any, length: int, periodic: bool = False) -> Resolved:
+    values: Sequence[Any]
+    if isinstance(window, str):
+        name, values = window, ()
+    elif isinstance(window, _SEQUENCES) and window and isinstance(window[0], str):
+        name, values = window[0], window[1:]
+    else:
         raise TypeError(
             f"window must be a name such as 'hann' or a tuple such as ('kaiser', 8.6), "
             f"got {brief(window)}"
         )
-    name, *values = (window,) if isinstance(window, str) else window
-    entry = find(name)
-    if len(values) != len(entry.parameters):
-        form = ", ".join((repr(entry.name), *entry.parameters))
-        form = f"({form})" if entry.parameters else form
-        raise ValueError(f"this window is written {form}, got {brief(window)}")
-    if not values:
-        return Resolved(entry.kind, _NO_PARAMETERS)
-    if entry.name != "cosine_sum" and isinstance(values[0], float) and math.isfinite(values[0]):
-        return Resolved(entry.kind, np.array(values))
-    parameters = as_finite_reals(f"the {entry.name} window's {entry.parameters[0]}", values[0])
-    if entry.name != "cosine_sum":
-        return Resolved(entry.kind, parameters[..., np.newaxis])
-    if parameters.ndim == 0 or parameters.shape[-1] == 0:
-        raise ValueError(f"a cosine sum needs a list of weights, got {brief(values[0])}")
-    return Resolved(entry.kind, parameters)
+    name, kind, names, _, convert, defaults = _BY_KEY.get(name) or find(name)
+    if len(values) != len(names):
+        values = (*values, *defaults[len(values) :])
+        if len(values) != len(names):
+            form = f"({', '.join((repr(name), *names))})" if names else repr(name)
+            raise ValueError(f"this window is written {form}, got {brief(window)}")
+    if convert is None:
+        return Resolved(kind, _NO_PARAMETERS)
+    if not periodic or length < 2:
+        return Resolved(kind, convert(length, *values))
+    parameters = convert(length + 1, *values)
+    return Resolved(kind, parameters[..., :length] if kind == SAMPLES_KIND else parameters)
 
 
 def resolve_for_design(window: WindowLike | ArrayLike, numtaps: int) -> Resolved:
     """A design also takes the samples of a window."""
     if is_named(window):
-        return resolve(window)
+        return resolve(window, numtaps)
     samples = as_finite_reals("window", window)
     if samples.ndim == 0:
-        return resolve(window)
+        return resolve(window, numtaps)
     if samples.shape[-1] != numtaps:
         raise ValueError(
             f"window must have numtaps={numtaps} samples along its last axis, "

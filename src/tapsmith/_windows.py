@@ -38,7 +38,7 @@ def window(
     window : str or tuple
         A name in any letter case, such as ``"hann"``, or a tuple with parameters, such as
         ``("kaiser", 8.6)`` or ``("cosine_sum", [0.42, 0.5, 0.08])``. An array for a parameter
-        gives a batch.
+        gives a batch. Every window of `scipy.signal.windows` is here under the same name.
     n : int
         The number of points.
     periodic : bool
@@ -60,8 +60,6 @@ def window(
     >>> ts.window(("kaiser", [2, 5, 8]), 64).shape
     (3, 64)
     """
-    kind, parameters = resolve(window)
-    length = as_integer("n", n, 0, MAX_TAPS)
-    return windows.fill(
-        kind, parameters, length, as_flag("periodic", periodic), _is_single(dtype), workers
-    )
+    length, periodic = as_integer("n", n, 0, MAX_TAPS), as_flag("periodic", periodic)
+    kind, parameters = resolve(window, length, periodic)
+    return windows.fill(kind, parameters, length, periodic, _is_single(dtype), workers)
