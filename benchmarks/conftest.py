@@ -18,6 +18,8 @@ from report import Report
 
 _OUTPUT = Path(__file__).parents[1] / "build" / "bench"
 _QUICK_CASES = 3
+_TOPICS = "filtering streams resampling memory windows response design signal random method"
+_ORDER = {f"bench_{topic}": place for place, topic in enumerate(_TOPICS.split())}
 _REPORT = Report()
 
 
@@ -34,7 +36,8 @@ def pytest_sessionstart():
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    """A quick run keeps the first, the last and a middle case of each benchmark."""
+    """Order the table. A quick run keeps the first, middle and last case of each benchmark."""
+    items.sort(key=lambda item: _ORDER.get(item.path.stem, len(_ORDER)))
     if not config.getoption("quick"):
         return
     totals, seen, kept = Counter(item.function for item in items), Counter(), []
@@ -78,17 +81,23 @@ def race(benchmark, quick):
     return run
 
 
+def _is_complete(config, exitstatus):
+    everything = [Path(name).resolve() for name in config.args] == [Path(__file__).parent]
+    narrowed = any(config.getoption(name) for name in ("quick", "keyword", "deselect"))
+    return everything and not narrowed and exitstatus == pytest.ExitCode.OK
+
+
 @pytest.hookimpl(trylast=True)
-def pytest_terminal_summary(terminalreporter, config):
+def pytest_terminal_summary(terminalreporter, exitstatus, config):
     if not _REPORT.entries:
         return
-    run = machine.describe() | {"quick": config.getoption("quick")}
+    run = machine.describe() | {"complete": _is_complete(config, exitstatus)}
     if "ipp" in run["versions"]:
         run["versions"]["ipp"] += f" [{ipp_peer.code_path()}]"
     _REPORT.save(_OUTPUT, run)
     title = f"Filtering 2²⁰ samples on one thread: {run['processor']}, {run['instruction_set']}"
     chart.save([case for _, case in _REPORT.cases()], _OUTPUT / "filtering.png", title)
-    terminalreporter.section("a quick check: the figures mean little" if run["quick"] else "speed")
+    terminalreporter.section("a rough check" if config.getoption("quick") else "results")
     if config.getoption("cases"):
         terminalreporter.line(_REPORT.table_of_cases() + "\n")
     terminalreporter.line((_OUTPUT / "results.md").read_text("utf-8"))

@@ -26,6 +26,9 @@ class Target:
     def show(self, ratio):
         return f"{ratio:.0%}" if self.share else f"{ratio:.{2 if ratio < 10 else 1}f}×"
 
+    def show_goal(self, ratio):
+        return f"{ratio:.0%}" if self.share else f"{ratio:g}×"
+
 
 @dataclass
 class Case:
@@ -72,17 +75,17 @@ def _summary(target, cases):
     worst, mean = ranked[0], statistics.geometric_mean(case.ratio for case in cases)
     goals, conditions, detail = [], [], worst.times
     if target.mean is not None:
-        goals.append(f"mean {target.show(target.mean)}")
+        goals.append(f"mean {target.show_goal(target.mean)}")
         conditions.append(mean >= target.mean)
     if target.each is not None:
-        goals.append(("each " if len(cases) > 1 else "") + target.show(target.each))
+        goals.append(("each " if len(cases) > 1 else "") + target.show_goal(target.each))
         conditions.append(worst.ratio >= target.each)
     if len(cases) > 1:
         short = sum(case.ratio < (target.each or 0) for case in cases)
         detail = f"{len(cases)} cases" + (f", {short} short" if short else "")
         if not target.listed:
             detail += f"; worst {target.show(worst.ratio)}: {worst.name}"
-    goal = ", ".join(goals).replace(".00×", "×").replace(".0×", "×")
+    goal = ", ".join(goals)
     yield Row(target.work, target.against, target.show(mean), goal, _verdict(conditions), detail)
     for case in ranked[: target.listed]:
         yield Row(f"↳ {case.name}", case.peer, target.show(case.ratio), detail=case.times)
