@@ -1,6 +1,7 @@
 """Rounding taps to a word length."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,18 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from tapsmith._checks import as_integer, as_real_taps
 from tapsmith._measure import Measurement, measure
+from tapsmith._records import Record
 from tapsmith._spec import Spec
 
 MAX_BITS = 53  # A float64 holds every such integer exactly.
 MAX_FRACTION_BITS = 960  # Either way, the scaled integers stay normal floats.
 
-_PICKLE_VERSION = 1
 # Relative differences this small come from the arithmetic that made the taps, not from the design.
 _NOISE = 1e-13
 
 
-class Quantized:
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Quantized(Record):
     """Taps in fixed point, as `quantize` returns them. ``np.asarray(q)`` is ``q.taps``.
 
     Attributes
@@ -40,18 +42,21 @@ class Quantized:
     <Quantized: 3 taps of 8 bits, 7 after the point>
     """
 
-    __slots__ = ("bits", "fraction_bits", "integers", "measurement", "spec", "taps")
+    integers: NDArray[np.int64]
+    bits: int
+    fraction_bits: int
+    taps: NDArray[np.float64]
+    spec: Spec | None
+    measurement: Measurement | None
 
     def __init__(
         self, integers: ArrayLike, bits: int, fraction_bits: int, spec: Spec | None = None
     ) -> None:
-        self.integers: NDArray[np.int64] = np.array(integers, dtype=np.int64)
-        self.bits = bits
-        self.fraction_bits = fraction_bits
-        self.taps: NDArray[np.float64] = self.integers * 2.0**-fraction_bits
-        self.integers.flags.writeable = self.taps.flags.writeable = False
-        self.spec = spec
-        self.measurement: Measurement | None = None if spec is None else measure(self.taps, spec)
+        words = np.array(integers, dtype=np.int64)
+        self._assign(integers=words, bits=bits, fraction_bits=fraction_bits, spec=spec)
+        self._assign(taps=words * 2.0**-fraction_bits)
+        self._assign(measurement=None if spec is None else measure(self.taps, spec))
+        self._protect_arrays()
 
     def accumulator_bits(self, input_bits: int | None = None) -> int:
         """Return the narrowest signed accumulator that no input can overflow.
@@ -84,24 +89,6 @@ class Quantized:
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.taps, dtype) if copy else np.asarray(self.taps, dtype)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            "version": _PICKLE_VERSION,
-            "integers": self.integers.tolist(),
-            "bits": self.bits,
-            "fraction_bits": self.fraction_bits,
-            "spec": self.spec,
-        }
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        if saved["version"] > _PICKLE_VERSION:
-            raise ValueError(
-                f"these taps were saved in format {saved['version']}; upgrade tapsmith to open them"
-            )
-        Quantized.__init__(
-            self, saved["integers"], saved["bits"], saved["fraction_bits"], saved["spec"]
-        )
 
     def __repr__(self) -> str:
         text = f"{len(self)} taps of {self.bits} bits, {self.fraction_bits} after the point"
