@@ -66,6 +66,9 @@ TSM_API tsm_status tsm_check_version(int header_version);
 #define TSM_MAX_WORKERS 1024
 #define TSM_MAX_TAPS (INT64_C(1) << 28)  /* also the longest window */
 #define TSM_MAX_RATIO (INT64_C(1) << 24) /* largest `up` or `down` of a rate change */
+#define TSM_MAX_BANDS 1000
+#define TSM_MAX_MEASURED_TAPS (INT64_C(1) << 24)
+#define TSM_MAX_TAP_SUM 1e280 /* the sum of the magnitudes of taps that are measured */
 
 /* ---- Instruction sets and threads ------------------------------------------------------------ */
 
@@ -217,6 +220,76 @@ TSM_API tsm_status tsm_amplitude(tsm_type type, const double *taps, int64_t batc
 TSM_API tsm_status tsm_group_delay(tsm_type type, const double *taps, int64_t batch,
                                    int64_t numtaps, const double *freqs, int64_t count, double fs,
                                    double *out, const tsm_control *control);
+
+/* ---- Measurement ----------------------------------------------------------------------------- */
+
+/* From `low` to `high`, edges included, the magnitude must stay within gain +- deviation. */
+typedef struct tsm_band {
+    double low, high; /* 0 <= low <= high <= fs / 2 */
+    double gain;      /* 0 in a stopband, and else positive */
+    double deviation; /* positive */
+} tsm_band;
+
+/* Bands in order of frequency, with a gap wherever the gain changes. Those gaps are the
+ * transitions, and a windowed design has one cutoff for each. */
+typedef struct tsm_spec {
+    const tsm_band *bands;
+    int64_t band_count;
+    double fs;
+} tsm_spec;
+
+/* The worst values over all bands. Deviations are within 0.01 dB of the true ones, down to 200 dB.
+ */
+typedef struct tsm_verdict {
+    double attenuation_db; /* -20 log10(deviation) over the stopbands; infinite if there are none */
+    double ripple_db;      /* -20 log10(1 - deviation / gain) over the other bands */
+    double margin_db;      /* 20 log10(allowed / actual deviation), negative for a miss */
+    int meets;             /* nonzero only if every band is certain to be within its limit */
+} tsm_verdict;
+
+typedef struct tsm_band_reading {
+    double deviation; /* the largest distance of the magnitude from the gain */
+    double frequency; /* where that is */
+    int meets;
+} tsm_band_reading;
+
+typedef struct tsm_measurement {
+    tsm_verdict verdict;
+    int phase_type; /* the linear-phase type, 1 to 4, or 0 if the phase is not linear */
+    double delay;   /* in samples, or NaN if the phase is not linear */
+    /* The mean from 0 to fs / 2 of the squared difference between the amplitude (the magnitude,
+     * unless the taps are symmetric) and ideal gains that change in mid-transition. */
+    double mean_squared_error;
+} tsm_measurement;
+
+/* Measures any finite, real taps. `readings` takes one entry for each band, and may be null. */
+TSM_API tsm_status tsm_measure(const double *taps, int64_t numtaps, const tsm_spec *spec,
+                               tsm_measurement *result, tsm_band_reading *readings,
+                               const tsm_control *control);
+
+typedef struct tsm_sweep_axes {
+    const int64_t *numtaps;
+    int64_t numtaps_count;
+    tsm_window window; /* a batch of `window_count` */
+    int64_t window_count;
+    /* `cutoff_sets` rows with a cutoff for each transition. Null is one set, in mid-transition. */
+    const double *cutoffs;
+    int64_t cutoff_sets;
+} tsm_sweep_axes;
+
+/* Measures the unscaled windowed design for each length, window and set of cutoffs. The cutoffs
+ * vary fastest in `verdicts`. A design that tsm_windowed_taps refuses gives NaN and does not meet.
+ */
+TSM_API tsm_status tsm_sweep(const tsm_spec *spec, const tsm_sweep_axes *axes,
+                             tsm_verdict *verdicts, const tsm_control *control);
+
+/* Searches for an unscaled design of one length that meets `spec`. `cutoffs`, one for each
+ * transition, hold a first guess and receive the best found. So does `beta` if `window` is null,
+ * which stands for Kaiser's; otherwise it is not used. `margin_db` receives a lower bound on that
+ * design's margin. The search is repeatable, and ends once the margin's sign seems settled. */
+TSM_API tsm_status tsm_tune(const tsm_spec *spec, int64_t numtaps, const tsm_window *window,
+                            double *beta, double *cutoffs, double *margin_db,
+                            const tsm_control *control);
 
 /* ---- Convolution ----------------------------------------------------------------------------- */
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tapsmith._checks import as_real, as_sample_rate, brief
+from tapsmith._core.measure import MAX_BANDS
 from tapsmith._records import Record
 from tapsmith._tables import Table
 
-MAX_BANDS = 1000
 _NEPERS_PER_DB = math.log(10) / 20
 _KINDS = {(1, 0): "lowpass", (0, 1): "highpass", (0, 1, 0): "bandpass", (1, 0, 1): "bandstop"}
 

@@ -7,8 +7,11 @@ cdef extern from "tapsmith.h" nogil:
     enum:
         TSM_MAX_DIMS
         TSM_MAX_WORKERS
+        TSM_MAX_BANDS
     const int64_t TSM_MAX_TAPS
     const int64_t TSM_MAX_RATIO
+    const int64_t TSM_MAX_MEASURED_TAPS
+    const double TSM_MAX_TAP_SUM
 
     ctypedef enum tsm_status:
         TSM_OK
@@ -90,6 +93,44 @@ cdef extern from "tapsmith.h" nogil:
     tsm_status tsm_group_delay(tsm_type type, const double *taps, int64_t batch, int64_t numtaps,
                                const double *freqs, int64_t count, double fs, double *out,
                                const tsm_control *control)
+
+    ctypedef struct tsm_band:
+        double low, high, gain, deviation
+
+    ctypedef struct tsm_spec:
+        const tsm_band *bands
+        int64_t band_count
+        double fs
+
+    ctypedef struct tsm_verdict:
+        double attenuation_db, ripple_db, margin_db
+        int meets
+
+    ctypedef struct tsm_band_reading:
+        double deviation, frequency
+        int meets
+
+    ctypedef struct tsm_measurement:
+        tsm_verdict verdict
+        int phase_type
+        double delay, mean_squared_error
+
+    ctypedef struct tsm_sweep_axes:
+        const int64_t *numtaps
+        int64_t numtaps_count
+        tsm_window window
+        int64_t window_count
+        const double *cutoffs
+        int64_t cutoff_sets
+
+    tsm_status tsm_measure(const double *taps, int64_t numtaps, const tsm_spec *spec,
+                           tsm_measurement *result, tsm_band_reading *readings,
+                           const tsm_control *control)
+    tsm_status tsm_sweep(const tsm_spec *spec, const tsm_sweep_axes *axes, tsm_verdict *verdicts,
+                         const tsm_control *control)
+    tsm_status tsm_tune(const tsm_spec *spec, int64_t numtaps, const tsm_window *window,
+                        double *beta, double *cutoffs, double *margin_db,
+                        const tsm_control *control)
 
     ctypedef enum tsm_mode:
         pass

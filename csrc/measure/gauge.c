@@ -1,0 +1,322 @@
+/* Branch and bound over a band.
+ *
+ * Put w = middle - half cos(t). The amplitude, or the squared magnitude where the phase is not
+ * linear, is then an even trigonometric polynomial f(t) of some degree K, but for a negligible
+ * tail. The band's edges are stationary points of f like any peak, and the narrow lobes beside a
+ * transition are spread out. If f has the range 2 R, Bernstein's inequality bounds its curvature by
+ * K^2 R, so at the centre of a cell of width h it is within a slack of R (K h)^2 / 8 of any extreme
+ * in that cell. Cells whose slack could change the result are split, and the others dropped. */
+#include "measure/gauge.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "runtime/dispatch.h"
+#include "runtime/sizes.h"
+
+#define CHUNK TSM_GAUGE_CHUNK
+#define PI 3.14159265358979323846
+#define POINTS_PER_DEGREE 2.2
+#define TAIL 0.0625 /* what lies beyond degree K, as a fraction of R */
+#define BATCH 48    /* frequencies that take little longer than one */
+#define FEWEST_PARTS 4
+#define DEEPEST 20
+#define IMPATIENT_TOLERANCE 1e-3 /* still within 0.01 dB */
+#define POLL_FREQUENCIES 65536
+
+static const double ZEROS[CHUNK];
+
+/* Angles t are in turns, from 0 to 1/2. Values of f are divided by the gauge's scale. */
+typedef struct {
+    tsm_gauge *gauge;
+    const tsm_band *band;
+    const tsm_scrutiny *scrutiny;
+    double middle, half;
+    bool squared;
+    double curvature;               /* a cell's slack over its squared width */
+    double lowest, highest;         /* of f so far */
+    double least, most;             /* of |f| so far, */
+    double least_at, most_at;       /* where they are, */
+    double least_width, most_width; /* and the width of their cells */
+    int64_t patience;               /* frequencies left for a broad, flat top */
+    bool stopped;
+} band_search;
+
+/* An open interval of |f|. */
+typedef struct {
+    double low, high;
+} interval;
+
+static double larger(double a, double b) { return a > b ? a : b; }
+static double smaller(double a, double b) { return a < b ? a : b; }
+
+tsm_status tsm_gauge_load(tsm_gauge *gauge, const double *taps, int64_t numtaps,
+                          int64_t frequencies, const tsm_worker *worker) {
+    double even = 0, odd = numtaps % 2 ? fabs(taps[numtaps - 1]) : 0;
+    for (int64_t n = 0; n + 1 < numtaps; n += 2) {
+        even += fabs(taps[n]);
+        odd += fabs(taps[n + 1]);
+    }
+    if (!(even + odd <= TSM_MAX_TAP_SUM)) return TSM_ERROR_ARGUMENT;
+    gauge->scale = larger(even + odd, DBL_MIN / DBL_EPSILON);
+    gauge->worker = worker;
+    return tsm_response_prepare(&gauge->response, taps, 1, numtaps, frequencies);
+}
+
+const double *tsm_gauge_design(tsm_gauge *gauge, const tsm_ideal *ideal, const tsm_window *window,
+                               int64_t index, int64_t numtaps) {
+    double *taps = tsm_workspace_reserve(&gauge->taps, (size_t)numtaps * sizeof *taps);
+    if (!taps) return NULL;
+    tsm_window_shape shape;
+    tsm_shape_prepare(&shape, window, index, numtaps - 1);
+    tsm_apply_window(ideal, &shape, taps);
+    return taps;
+}
+
+void tsm_gauge_release(tsm_gauge *gauge) {
+    tsm_response_release(&gauge->response);
+    tsm_workspace_release(&gauge->grid);
+    tsm_workspace_release(&gauge->taps);
+}
+
+int64_t tsm_gauge_frequencies(const tsm_spec *spec, int64_t numtaps) {
+    double turns = 0;
+    for (int64_t i = 0; i < spec->band_count; i++)
+        turns += (spec->bands[i].high - spec->bands[i].low) / spec->fs;
+    return (int64_t)(POINTS_PER_DEGREE * PI / 2 * turns * (double)numtaps) +
+           3 * BATCH * spec->band_count;
+}
+
+/* The first term covers the sum itself, and the second the rounding of an edge's frequency. */
+double tsm_gauge_rounding(const tsm_gauge *gauge, double deviation) {
+    const double numtaps = (double)gauge->response.numtaps;
+    return DBL_EPSILON * (32 + sqrt(numtaps)) * gauge->scale +
+           DBL_EPSILON * 64 * numtaps * deviation;
+}
+
+static bool lacks_linear_phase(const tsm_gauge *gauge) {
+    return gauge->response.has_even && gauge->response.has_odd;
+}
+
+static void evaluate(const tsm_gauge *gauge, const double *turns, int64_t count, double *f) {
+    double re[CHUNK], im[CHUNK];
+    tsm_response_evaluate(&gauge->response, &(tsm_turns){turns, ZEROS, count}, re, im);
+    const double inverse = 1 / gauge->scale, *part = gauge->response.has_odd ? im : re;
+    for (int64_t i = 0; i < count; i++)
+        f[i] = part[i] * inverse;
+    if (!lacks_linear_phase(gauge)) return;
+    for (int64_t i = 0; i < count; i++)
+        f[i] = f[i] * f[i] + (re[i] * inverse) * (re[i] * inverse);
+}
+
+static double to_magnitude(const tsm_gauge *gauge, double f) {
+    return gauge->scale * (lacks_linear_phase(gauge) ? sqrt(f) : fabs(f));
+}
+
+void tsm_gauge_magnitudes(const tsm_gauge *gauge, const double *turns, int64_t count, double *out) {
+    evaluate(gauge, turns, count, out);
+    for (int64_t i = 0; i < count; i++)
+        out[i] = to_magnitude(gauge, out[i]);
+}
+
+/* Evaluates f at the centres of cells, and notes the extremes. */
+static void sample(band_search *s, const double *angles, int64_t count, double width, double *f) {
+    double sines[CHUNK], turns[CHUNK];
+    tsm_kernels->window->sincos(angles, sines, turns, count);
+    for (int64_t i = 0; i < count; i++)
+        turns[i] = s->middle - s->half * turns[i];
+    evaluate(s->gauge, turns, count, f);
+
+    double lowest = s->lowest, highest = s->highest, least = s->least;
+    for (int64_t i = 0; i < count; i++) {
+        lowest = smaller(lowest, f[i]);
+        highest = larger(highest, f[i]);
+        least = smaller(least, fabs(f[i]));
+    }
+    s->lowest = lowest, s->highest = highest;
+    const double most = larger(highest, -lowest);
+    for (int64_t i = 0; s->scrutiny->polish && i < count; i++) {
+        if (fabs(f[i]) == most && most > s->most) s->most_at = angles[i], s->most_width = width;
+        if (fabs(f[i]) == least && least < s->least)
+            s->least_at = angles[i], s->least_width = width;
+    }
+    s->least = least, s->most = most;
+
+    s->patience -= count;
+    if ((s->gauge->unpolled += count) < POLL_FREQUENCIES) return;
+    s->gauge->unpolled = 0;
+    s->stopped = tsm_job_stopped(s->gauge->worker);
+}
+
+static double excess(const band_search *s) {
+    return to_magnitude(s->gauge, s->most) - s->band->gain;
+}
+
+/* An amplitude that changes sign passes through zero, whether or not a sample shows it. */
+static double shortfall(const band_search *s) {
+    const bool crosses_zero = s->lowest < 0 && s->highest > 0;
+    return s->band->gain - (crosses_zero ? 0 : to_magnitude(s->gauge, s->least));
+}
+
+static double worst_so_far(const band_search *s) { return larger(excess(s), shortfall(s)); }
+
+static double safe_limit(const band_search *s) {
+    return s->band->deviation - tsm_gauge_rounding(s->gauge, s->band->deviation);
+}
+
+/* The deviation that a cell must be able to exceed to be worth splitting. */
+static double deviation_of_interest(const band_search *s) {
+    const double worst = worst_so_far(s), noise = 4 * DBL_EPSILON * s->gauge->scale;
+    if (s->stopped || worst > s->scrutiny->ceiling) return INFINITY;
+    if (s->patience <= 0) return worst * (1 + IMPATIENT_TOLERANCE) + noise;
+    const double notable = larger(worst * (1 + s->scrutiny->tolerance) + noise, s->scrutiny->floor);
+    const double limit = safe_limit(s);
+    return worst <= limit ? smaller(notable, limit) : notable;
+}
+
+/* The values at the centre of a cell that rule out anything of interest within it. */
+static interval harmless_values(const band_search *s, double width) {
+    const double deviation = deviation_of_interest(s), slack = s->curvature * width * width;
+    double low = (s->band->gain - deviation) / s->gauge->scale;
+    double high = (s->band->gain + deviation) / s->gauge->scale;
+    if (s->squared) low *= fabs(low), high *= high;
+    return (interval){low > 0 ? low + slack : -1, high - slack};
+}
+
+static void split_cells(band_search *s, const double *centres, int64_t count, double width,
+                        int depth);
+
+/* Splits those of `count` cells, with the values `f`, that may hold something of interest. */
+static void pursue(band_search *s, double *centres, const double *f, int64_t count, double width,
+                   int depth) {
+    const interval harmless = harmless_values(s, width);
+    int64_t kept = 0;
+    for (int64_t i = 0; i < count; i++) {
+        centres[kept] = centres[i];
+        kept += (fabs(f[i]) < harmless.low) | (fabs(f[i]) > harmless.high);
+    }
+    if (kept > 0 && depth == DEEPEST) s->patience = 0;
+    if (kept > 0 && depth < DEEPEST) split_cells(s, centres, kept, width, depth + 1);
+}
+
+static void divide(double centre, double width, int parts, double *centres) {
+    const double step = width / parts, first = centre - (width - step) / 2;
+    for (int part = 0; part < parts; part++)
+        centres[part] = first + part * step;
+}
+
+static void split_cells(band_search *s, const double *centres, int64_t count, double width,
+                        int depth) {
+    const int parts = (int)max64(BATCH / count, FEWEST_PARTS);
+    for (int64_t first = 0; first < count && !s->stopped; first += CHUNK / parts) {
+        double angles[CHUNK], f[CHUNK];
+        const int64_t cells = min64(CHUNK / parts, count - first);
+        for (int64_t i = 0; i < cells; i++)
+            divide(centres[first + i], width, parts, angles + i * parts);
+        sample(s, angles, cells * parts, width / parts, f);
+        pursue(s, angles, f, cells * parts, width / parts, depth);
+    }
+}
+
+/* The coefficient of cos(k t) is at most 2 |J_k(z)|, where z is the largest phase that a tap turns
+ * through in half the band. Kapteyn's inequality gives the k beyond which that is below the tail.
+ */
+static double degree_for(const band_search *s, double half_range) {
+    const double noise = s->squared ? DBL_EPSILON * DBL_EPSILON : DBL_EPSILON;
+    const double z = (s->squared ? 2 : 1) * PI * s->half * (double)(s->gauge->response.numtaps - 1);
+    const double nepers = -log(TAIL * smaller(larger(half_range, noise), 1));
+    return z + cbrt(9.0 / 8 * nepers * nepers * z) + nepers / 10 + 1;
+}
+
+static int64_t grid_angles(int64_t first, int64_t points, double width, double *angles) {
+    const int count = (int)min64(CHUNK, points - first);
+    for (int i = 0; i < count; i++)
+        angles[i] = ((double)first + i) * width;
+    if (first + count == points) angles[count - 1] = 0.5;
+    return count;
+}
+
+/* K depends a little on the range of f, so the grid is laid for a guess, and again if need be. */
+static tsm_status search_band(band_search *s) {
+    double degree = degree_for(s, s->band->deviation / s->gauge->scale);
+    double angles[CHUNK], *f, width, half_range, reach;
+    int64_t points;
+    do {
+        points = round_up((int64_t)(POINTS_PER_DEGREE * degree) + 2, 8);
+        width = 0.5 / (double)(points - 1);
+        f = tsm_workspace_reserve(&s->gauge->grid, (size_t)points * sizeof *f);
+        if (!f) return TSM_ERROR_MEMORY;
+        for (int64_t first = 0; first < points && !s->stopped; first += CHUNK)
+            sample(s, angles, grid_angles(first, points, width, angles), width, f + first);
+        if (s->stopped || worst_so_far(s) > s->scrutiny->ceiling) return TSM_OK;
+        half_range = (s->highest - s->lowest) / 2;
+        degree = degree_for(s, half_range);
+        reach = PI * degree * width; /* K h / 2 in radians */
+    } while (reach > 1.1);
+
+    /* By the same inequality, the grid shows at least cos(K h / 2) of the true range. */
+    s->curvature = half_range * (1 + TAIL) / cos(reach) * (PI * degree) * (PI * degree) / 2;
+    s->patience = 256 * points + (1 << 18);
+    for (int64_t first = 0; first < points && !s->stopped; first += CHUNK)
+        pursue(s, angles, f + first, grid_angles(first, points, width, angles), width, 0);
+    return TSM_OK;
+}
+
+/* Closes in on the worst point, and returns its frequency. */
+static double polish(band_search *s) {
+    const bool above = excess(s) >= shortfall(s);
+    const double *at = above ? &s->most_at : &s->least_at;
+    double width = above ? s->most_width : s->least_width;
+    for (int round = 0; round < 3; round++) {
+        double angles[BATCH], f[BATCH];
+        divide(*at, 2 * width, BATCH, angles);
+        width *= 2.0 / BATCH;
+        sample(s, angles, BATCH, width, f);
+    }
+    const double low = s->band->low, high = s->band->high, sine = sin(PI * *at);
+    return sine * sine < 1 ? smaller(low + (high - low) * sine * sine, high) : high;
+}
+
+tsm_status tsm_gauge_band(tsm_gauge *gauge, const tsm_band *band, double fs,
+                          const tsm_scrutiny *scrutiny, tsm_band_reading *reading) {
+    const double low = band->low / fs, high = band->high / fs;
+    band_search s = {.gauge = gauge,
+                     .band = band,
+                     .scrutiny = scrutiny,
+                     .middle = (low + high) / 2,
+                     .half = (high - low) / 2,
+                     .squared = lacks_linear_phase(gauge),
+                     .lowest = INFINITY,
+                     .highest = -INFINITY,
+                     .least = INFINITY};
+    tsm_status status = search_band(&s);
+    if (status != TSM_OK) return status;
+    const double bound = deviation_of_interest(&s);
+    reading->frequency = scrutiny->polish ? polish(&s) : NAN;
+    reading->deviation = worst_so_far(&s);
+    reading->meets = larger(bound, reading->deviation) <= safe_limit(&s);
+    return s.stopped ? TSM_ERROR_INTERRUPTED : TSM_OK;
+}
+
+tsm_status tsm_gauge_spec(tsm_gauge *gauge, const tsm_spec *spec, const tsm_scrutiny *scrutiny,
+                          tsm_band_reading *readings, tsm_verdict *verdict) {
+    double leakage = 0, ripple = 0, ratio = 0;
+    bool meets = true;
+    for (int64_t i = 0; i < spec->band_count; i++) {
+        const tsm_band *band = &spec->bands[i];
+        tsm_band_reading reading;
+        tsm_status status = tsm_gauge_band(gauge, band, spec->fs, scrutiny, &reading);
+        if (status != TSM_OK) return status;
+        if (readings) readings[i] = reading;
+        if (band->gain == 0) leakage = larger(leakage, reading.deviation);
+        if (band->gain != 0) ripple = larger(ripple, reading.deviation / band->gain);
+        ratio = larger(ratio, reading.deviation / band->deviation);
+        meets &= reading.meets != 0;
+    }
+    const double db_per_neper = 20 / log(10);
+    *verdict = (tsm_verdict){.attenuation_db = 0 - db_per_neper * log(leakage),
+                             .ripple_db = ripple < 1 ? -db_per_neper * log1p(-ripple) : INFINITY,
+                             .margin_db = 0 - db_per_neper * log(ratio),
+                             .meets = meets};
+    return TSM_OK;
+}

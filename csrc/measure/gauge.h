@@ -1,0 +1,50 @@
+/* Finds the worst deviation of a filter's magnitude in a band. gauge.c explains how. */
+#pragma once
+
+#include "response/response.h"
+#include "runtime/pool.h"
+#include "windows/window.h"
+
+#define TSM_GAUGE_CHUNK 192 /* frequencies at a time: a multiple of every kernel's stride */
+
+/* Starts zeroed, and can be loaded again and again. It serves one thread. */
+typedef struct {
+    tsm_response response;
+    double scale;             /* the sum of the taps' magnitudes, which bounds the response */
+    const tsm_worker *worker; /* asked now and then whether to stop */
+    int64_t unpolled;         /* frequencies since then */
+    tsm_workspace grid, taps;
+} tsm_gauge;
+
+/* How closely to look. Whatever it says, `meets` is never true for a miss. */
+typedef struct {
+    double tolerance;      /* the relative error allowed in the deviation */
+    double floor, ceiling; /* below and above these, any deviation on the same side will do */
+    bool polish;           /* whether to follow the worst point found to the top of its peak */
+} tsm_scrutiny;
+
+/* `frequencies` is about how many will be evaluated. The taps must be finite, or this fails. */
+tsm_status tsm_gauge_load(tsm_gauge *gauge, const double *taps, int64_t numtaps,
+                          int64_t frequencies, const tsm_worker *worker);
+
+/* Writes the unscaled taps of a windowed design to the gauge's memory, or returns null. */
+const double *tsm_gauge_design(tsm_gauge *gauge, const tsm_ideal *ideal, const tsm_window *window,
+                               int64_t index, int64_t numtaps);
+
+/* About how many frequencies it takes to read all the bands of `spec`. */
+int64_t tsm_gauge_frequencies(const tsm_spec *spec, int64_t numtaps);
+
+/* The magnitude at up to TSM_GAUGE_CHUNK frequencies, in cycles per sample. */
+void tsm_gauge_magnitudes(const tsm_gauge *gauge, const double *turns, int64_t count, double *out);
+
+/* The most by which rounding can hide part of a `deviation`. */
+double tsm_gauge_rounding(const tsm_gauge *gauge, double deviation);
+
+tsm_status tsm_gauge_band(tsm_gauge *gauge, const tsm_band *band, double fs,
+                          const tsm_scrutiny *scrutiny, tsm_band_reading *reading);
+
+/* Reads every band. `readings` may be null. */
+tsm_status tsm_gauge_spec(tsm_gauge *gauge, const tsm_spec *spec, const tsm_scrutiny *scrutiny,
+                          tsm_band_reading *readings, tsm_verdict *verdict);
+
+void tsm_gauge_release(tsm_gauge *gauge);

@@ -1,0 +1,123 @@
+/* tsm_measure: one filter against a specification. */
+#include <math.h>
+
+#include "measure/gauge.h"
+#include "measure/spec.h"
+#include "response/symmetry.h"
+#include "runtime/dispatch.h"
+#include "runtime/sizes.h"
+
+#define CHUNK TSM_GAUGE_CHUNK
+#define PI 3.14159265358979323846
+#define POINTS_PER_LOBE 4
+
+static const tsm_scrutiny THOROUGH = {.tolerance = 1e-5, .ceiling = INFINITY, .polish = true};
+
+typedef struct {
+    const double *taps;
+    int64_t numtaps;
+    const tsm_spec *spec;
+    tsm_measurement *result;
+    tsm_band_reading *readings;
+    tsm_gauge gauge;
+    tsm_workspace ideal_memory;
+} measure_job;
+
+static double band_start(const tsm_ideal *ideal, int64_t band) {
+    return band == 0 ? 0 : band > ideal->cutoff_count ? 0.5 : ideal->cutoffs[band - 1] / ideal->fs;
+}
+
+/* Parseval: the energy of the taps, less twice their product with the ideal taps, plus the energy
+ * of the ideal. Either sign of the taps has the same magnitude, so the nearer one counts. */
+static double error_of_amplitude(const tsm_ideal *ideal, const double *taps, int64_t numtaps) {
+    const int64_t order = numtaps - 1, half = order / 2 + 1;
+    double energy = 0, product = 0;
+    for (int64_t first = 0; first < half; first += CHUNK) {
+        double wanted[CHUNK] = {0};
+        const int64_t count = min64(CHUNK, half - first);
+        for (int64_t band = 0; band <= ideal->cutoff_count; band++) {
+            double next = band < ideal->cutoff_count ? ideal->gains[band + 1] : 0;
+            tsm_kernels->window->add_lowpass(ideal->gains[band] - next, band_start(ideal, band + 1),
+                                             order, first, count, wanted);
+        }
+        for (int64_t i = 0; i < count; i++) {
+            const double copies = 2 * (first + i) == order ? 1 : 2, tap = taps[first + i];
+            energy += copies * tap * tap;
+            product += copies * tap * wanted[i];
+        }
+    }
+    for (int64_t band = 0; band <= ideal->cutoff_count; band++)
+        energy += 2 * (band_start(ideal, band + 1) - band_start(ideal, band)) * ideal->gains[band] *
+                  ideal->gains[band];
+    return isinf(energy) ? energy : fmax(energy - 2 * fabs(product), 0);
+}
+
+/* The midpoint rule in t, with w = middle - half cos(t), which leaves no error at the ends to
+ * speak of. */
+static double error_of_magnitude(const tsm_ideal *ideal, const tsm_gauge *gauge) {
+    double total = 0;
+    for (int64_t band = 0; band <= ideal->cutoff_count; band++) {
+        const double low = band_start(ideal, band), half = (band_start(ideal, band + 1) - low) / 2;
+        const double lobes = 2 * half * (double)gauge->response.numtaps;
+        const int64_t points = round_up((int64_t)(POINTS_PER_LOBE * lobes) + 4 * CHUNK, CHUNK);
+        double sum = 0;
+        for (int64_t first = 0; first < points && !tsm_job_stopped(gauge->worker); first += CHUNK) {
+            double turns[CHUNK], weights[CHUNK], magnitudes[CHUNK];
+            for (int i = 0; i < CHUNK; i++)
+                turns[i] = ((double)(first + i) + 0.5) / 2 / (double)points;
+            tsm_kernels->window->sincos(turns, weights, turns, CHUNK);
+            for (int i = 0; i < CHUNK; i++)
+                turns[i] = low + half * (1 - turns[i]);
+            tsm_gauge_magnitudes(gauge, turns, CHUNK, magnitudes);
+            for (int i = 0; i < CHUNK; i++) {
+                const double error = magnitudes[i] - ideal->gains[band];
+                sum += weights[i] * error * error;
+            }
+        }
+        total += 2 * half * PI / (double)points * sum;
+    }
+    return total;
+}
+
+static tsm_status measure_task(void *context, int64_t index, const tsm_worker *worker) {
+    (void)index;
+    measure_job *job = context;
+    tsm_measurement *result = job->result;
+    const tsm_symmetry symmetry =
+        tsm_find_symmetry(job->taps, job->numtaps, 1, TSM_SYMMETRY_ROUNDING);
+    int64_t frequencies = tsm_gauge_frequencies(job->spec, job->numtaps);
+    if (symmetry != TSM_SYMMETRIC) frequencies += POINTS_PER_LOBE * job->numtaps;
+
+    tsm_ideal ideal;
+    tsm_status status = tsm_spec_ideal(job->spec, &job->ideal_memory, &ideal);
+    if (status == TSM_OK)
+        status = tsm_gauge_load(&job->gauge, job->taps, job->numtaps, frequencies, worker);
+    if (status == TSM_OK)
+        status = tsm_gauge_spec(&job->gauge, job->spec, &THOROUGH, job->readings, &result->verdict);
+    if (status != TSM_OK) return status;
+
+    const int type_if_odd = symmetry == TSM_SYMMETRIC ? 1 : 3;
+    result->phase_type = symmetry == TSM_ASYMMETRIC ? 0 : type_if_odd + (job->numtaps % 2 == 0);
+    result->delay = result->phase_type ? (double)(job->numtaps - 1) / 2 : NAN;
+    result->mean_squared_error = symmetry == TSM_SYMMETRIC
+                                     ? error_of_amplitude(&ideal, job->taps, job->numtaps)
+                                     : error_of_magnitude(&ideal, &job->gauge);
+    return TSM_OK;
+}
+
+tsm_status tsm_measure(const double *taps, int64_t numtaps, const tsm_spec *spec,
+                       tsm_measurement *result, tsm_band_reading *readings,
+                       const tsm_control *control) {
+    tsm_status status = tsm_check_control(control);
+    if (status == TSM_OK) status = tsm_check_spec(spec);
+    if (status != TSM_OK) return status;
+    if (!taps || numtaps < 1 || !result) return TSM_ERROR_ARGUMENT;
+    if (numtaps > TSM_MAX_MEASURED_TAPS) return TSM_ERROR_TOO_LARGE;
+
+    measure_job job = {
+        .taps = taps, .numtaps = numtaps, .spec = spec, .result = result, .readings = readings};
+    status = tsm_run_tasks(measure_task, &job, 1, 1, control);
+    tsm_gauge_release(&job.gauge);
+    tsm_workspace_release(&job.ideal_memory);
+    return status;
+}
