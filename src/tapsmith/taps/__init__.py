@@ -1,5 +1,22 @@
 """Designs of a given length. Each returns its taps as an array."""
 
-from tapsmith.taps._bands import bandpass, bandstop, highpass, lowpass
+from tapsmith.taps._bands import bandpass, bandstop, complex_bandpass, highpass, lowpass, multiband
+from tapsmith.taps._operators import differentiator, fractional_delay, hilbert
+from tapsmith.taps._pulses import halfband, raised_cosine, root_raised_cosine
+from tapsmith.taps._sampling import from_response
 
-__all__ = ["bandpass", "bandstop", "highpass", "lowpass"]
+__all__ = [
+    "bandpass",
+    "bandstop",
+    "complex_bandpass",
+    "differentiator",
+    "fractional_delay",
+    "from_response",
+    "halfband",
+    "highpass",
+    "hilbert",
+    "lowpass",
+    "multiband",
+    "raised_cosine",
+    "root_raised_cosine",
+]

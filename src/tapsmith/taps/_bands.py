@@ -9,6 +9,7 @@ from tapsmith._catalogue import WindowLike, resolve_for_design
 from tapsmith._checks import as_finite_reals, as_flag, as_integer, as_sample_rate, brief
 from tapsmith._core import windows
 from tapsmith._core.runtime import MAX_TAPS
+from tapsmith.taps._ideal import centred_times, common_batch, cos_pi, sin_pi
 
 
 def _check_cutoffs(cutoffs: NDArray[np.float64], fs: float) -> None:
@@ -45,13 +46,7 @@ def windowed_bands(
         )
     kind, parameters = resolve_for_design(window, numtaps)
     if parameters.ndim > 1:
-        try:
-            batch = np.broadcast_shapes(cutoffs.shape[:-1], parameters.shape[:-1])
-        except ValueError:
-            raise ValueError(
-                f"the batch of cutoffs, {cutoffs.shape[:-1]}, does not broadcast against the "
-                f"batch of windows, {parameters.shape[:-1]}"
-            ) from None
+        batch = common_batch("cutoffs", cutoffs.shape[:-1], parameters.shape[:-1])
         cutoffs = np.broadcast_to(cutoffs, batch + cutoffs.shape[-1:])
         parameters = np.broadcast_to(parameters, batch + parameters.shape[-1:])
     scale = as_flag("scale", scale)
@@ -69,7 +64,12 @@ def _two_edges(cutoff: ArrayLike | tuple[ArrayLike, ArrayLike]) -> NDArray[np.fl
         low, high = (as_finite_reals("cutoff", edge) for edge in cutoff)
         if low.ndim == high.ndim == 0:
             return np.array([low, high])
-        return np.stack(np.broadcast_arrays(low, high), axis=-1)
+        try:
+            return np.stack(np.broadcast_arrays(low, high), axis=-1)
+        except ValueError:
+            raise ValueError(
+                f"the two edges in cutoff must broadcast, got shapes {low.shape} and {high.shape}"
+            ) from None
     pairs = as_finite_reals("cutoff", cutoff)
     if pairs.shape[-1:] != (2,):
         raise ValueError(f"cutoff must be a pair (low, high), got {brief(cutoff)}")
@@ -200,3 +200,90 @@ def bandstop(
     array([1., 0., 1.])
     """
     return windowed_bands(numtaps, _two_edges(cutoff), (1.0, 0.0, 1.0), window, scale, fs)
+
+
+def multiband(
+    numtaps: int,
+    cutoffs: ArrayLike,
+    gains: ArrayLike,
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.float64]:
+    """Design a filter with any gain in each of several bands.
+
+    Parameters
+    ----------
+    numtaps, window, fs
+        As for `lowpass`. The length must be odd unless the last gain is 0.
+    cutoffs : array_like, shape (..., K)
+        Where the gain changes, in increasing order. Leading axes are a batch.
+    gains : array_like, shape (K + 1,)
+        The gain of each band, from frequency 0 up.
+    scale : bool
+        Make the first gain that is not 0 exact: at 0 or ``fs / 2`` if its band reaches there, and
+        else in the middle of the band.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+
+    Examples
+    --------
+    >>> h = ts.taps.multiband(101, [0.2, 0.5, 0.8], [1, 0.25, 0, 0.5])
+    >>> abs(ts.dtft(h, [0.1, 0.35, 0.65, 0.9])).round(2)
+    array([1.  , 0.25, 0.  , 0.5 ])
+    """
+    edges = np.atleast_1d(as_finite_reals("cutoffs", cutoffs))
+    levels = as_finite_reals("gains", gains)
+    if levels.shape != (edges.shape[-1] + 1,):
+        raise ValueError(
+            f"gains must be one row of {edges.shape[-1] + 1} values, one more than the cutoffs, "
+            f"got shape {levels.shape}"
+        )
+    return windowed_bands(numtaps, edges, levels.tolist(), window, scale, fs)
+
+
+def complex_bandpass(
+    numtaps: int,
+    cutoff: ArrayLike | tuple[ArrayLike, ArrayLike],
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    scale: bool = True,
+    fs: float = 2.0,
+) -> NDArray[np.complex128]:
+    """Design a filter that passes one band of frequencies and not its mirror image.
+
+    Parameters
+    ----------
+    numtaps, window, scale, fs
+        As for `bandpass`.
+    cutoff : (low, high)
+        The band's edges, within ``±fs`` and less than `fs` apart. The band may be negative, or
+        cross 0 or ``fs / 2``. Batches are as for `bandpass`.
+
+    Returns
+    -------
+    ndarray of complex128, shape (..., numtaps)
+        Taps that equal their conjugate in reverse, and so have linear phase.
+
+    Examples
+    --------
+    >>> abs(ts.dtft(ts.taps.complex_bandpass(101, (0.3, 0.5)), [-0.4, 0.4])).round(2)
+    array([0., 1.])
+    """
+    edges, fs = _two_edges(cutoff), as_sample_rate(fs)
+    beyond = edges[np.abs(edges) > fs]
+    if beyond.size:
+        hint = "; if it is in hertz, pass fs" if fs == 2 else ""
+        raise ValueError(f"cutoff must lie within ±fs = {fs:g}, got {beyond[0]:g}{hint}")
+    low, high = edges[..., :1] / fs, edges[..., 1:] / fs
+    wrong = edges[((high <= low) | (high - low >= 1))[..., 0]]
+    if wrong.size:
+        raise ValueError(
+            f"cutoff must increase, by less than fs = {fs:g}, got {brief(wrong[0].tolist())}"
+        )
+    prototype = windowed_bands(numtaps, high - low, (1.0, 0.0), window, scale, 2.0)
+    half_turns = (low + high) * centred_times(numtaps)
+    return np.asarray(prototype * (cos_pi(half_turns) + 1j * sin_pi(half_turns)), np.complex128)

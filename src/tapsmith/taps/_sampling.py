@@ -1,0 +1,115 @@
+"""Design by frequency sampling."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tapsmith._catalogue import WindowLike
+from tapsmith._checks import as_finite_reals, as_flag, as_integer, as_sample_rate, brief
+from tapsmith._core.runtime import MAX_TAPS
+from tapsmith.taps._ideal import Reals, windowed
+
+_OVERSAMPLING = 32
+_DENSEST_DEFAULT = 2**22
+
+
+def sampled_response(
+    numtaps: int, freqs: Reals, gains: Reals, nfft: int, antisymmetric: bool
+) -> Reals:
+    """Linear-phase taps, not yet windowed, from `nfft` samples around the unit circle.
+
+    `freqs` are in units of Nyquist, and do not decrease. A sample on a step takes its middle.
+    """
+    grid = np.arange(nfft // 2 + 1) / (nfft / 2)
+    amplitude = np.interp(grid, freqs, gains)
+    for step in np.flatnonzero(freqs[1:] == freqs[:-1]):
+        nearest = min(round(freqs[step] * nfft / 2), nfft // 2)
+        if abs(grid[nearest] - freqs[step]) < 1e-15:
+            amplitude[nearest] = gains[step] / 2 + gains[step + 1] / 2
+    spectrum = amplitude * 1j if antisymmetric else amplitude
+    if numtaps % 2 == 0:  # the taps lie half a sample off the centre
+        spectrum = spectrum * np.exp(0.5j * np.pi * grid)
+    # Only the later half is computed, so that the symmetry is exact.
+    later = np.fft.irfft(spectrum, nfft)[: (numtaps + 1) // 2]
+    if antisymmetric and numtaps % 2:
+        later[0] = 0
+    earlier = later[numtaps % 2 :][::-1]
+    return np.concatenate((-earlier if antisymmetric else earlier, later))
+
+
+def _check_points(freqs: Reals, gains: Reals, fs: float) -> None:
+    if freqs.ndim != 1 or freqs.size < 2 or gains.shape != freqs.shape:
+        raise ValueError(
+            f"freqs and gains must be two rows of the same length, at least 2; "
+            f"got shapes {freqs.shape} and {gains.shape}"
+        )
+    if freqs[0] != 0 or abs(freqs[-1] - fs / 2) > 1e-12 * fs:
+        hint = "; if they are in hertz, pass fs" if fs == 2 and freqs[-1] > 1 else ""
+        raise ValueError(
+            f"freqs must run from 0 to fs / 2 = {fs / 2:g}, got {freqs[0]:g} to {freqs[-1]:g}{hint}"
+        )
+    rises = np.diff(freqs)
+    if rises.min() < 0 or min(rises[0], rises[-1]) == 0 or (freqs[2:] == freqs[:-2]).any():
+        raise ValueError(
+            f"freqs must increase, except that an inner one may come twice for a step; "
+            f"got {brief(freqs.tolist())}"
+        )
+
+
+def _check_forced_zeros(numtaps: int, gains: Reals, antisymmetric: bool) -> None:
+    negligible = 1e-12 * np.abs(gains).max()  # such as sin(π)
+    if antisymmetric and abs(gains[0]) > negligible:
+        raise ValueError(f"gains must start at 0 for antisymmetric taps, got {gains[0]:g}")
+    if numtaps % 2 == antisymmetric and abs(gains[-1]) > negligible:
+        raise ValueError(
+            f"numtaps={numtaps} gives {'anti' * antisymmetric}symmetric taps a zero at fs / 2, but "
+            f"gains ends at {gains[-1]:g}; use {numtaps + 1} taps, or end at 0"
+        )
+
+
+def from_response(
+    numtaps: int,
+    freqs: ArrayLike,
+    gains: ArrayLike,
+    *,
+    window: WindowLike | ArrayLike = "hamming",
+    antisymmetric: bool = False,
+    nfft: int | None = None,
+    fs: float = 2.0,
+) -> Reals:
+    """Design a linear-phase filter for any response, by frequency sampling and a window.
+
+    Parameters
+    ----------
+    numtaps, window, fs
+        As for `lowpass`.
+    freqs, gains : array_like
+        Points of the signed amplitude, from 0 to ``fs / 2``, joined by straight lines. A frequency
+        given twice is a step.
+    antisymmetric : bool
+        Make taps of type III or IV, whose response is ``1j`` times the amplitude.
+    nfft : int, optional
+        The response is sampled at multiples of ``fs / nfft``. The default is dense. With
+        ``nfft=numtaps`` and a rectangular window, the filter passes through every sample.
+
+    Returns
+    -------
+    ndarray, shape (..., numtaps)
+
+    Examples
+    --------
+    >>> h = ts.taps.from_response(201, [0, 0.2, 0.6, 1], [1, 1, 0, 0])
+    >>> abs(ts.dtft(h, [0.1, 0.3, 0.4, 0.8])).round(2)
+    array([1.  , 0.75, 0.5 , 0.  ])
+    """
+    numtaps, fs = as_integer("numtaps", numtaps, 1, MAX_TAPS), as_sample_rate(fs)
+    antisymmetric = as_flag("antisymmetric", antisymmetric)
+    points, amplitudes = as_finite_reals("freqs", freqs), as_finite_reals("gains", gains)
+    _check_points(points, amplitudes, fs)
+    _check_forced_zeros(numtaps, amplitudes, antisymmetric)
+    if nfft is None:
+        enough = 2 << (numtaps - 1).bit_length()
+        nfft = max(enough, min(_OVERSAMPLING * max(enough, 128), _DENSEST_DEFAULT))
+    else:
+        nfft = as_integer("nfft", nfft, numtaps, 2 * MAX_TAPS)
+    ideal = sampled_response(numtaps, points / (fs / 2), amplitudes, nfft, antisymmetric)
+    return windowed(ideal, window)
