@@ -1,5 +1,6 @@
 #include "arrays/tiles.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "arrays/padding.h"
@@ -113,6 +114,7 @@ static tsm_upcoming find_upcoming(const tile_job *job, const cursor *at, int64_t
         next_input < 0 || next_output < 0 || next_input + t->advance > job->length ||
         next_output + t->advance > job->total - t->discard)
         return (tsm_upcoming){0};
+    if (bytes > (getenv("PL") ? atol(getenv("PL")) : 1 << 30)) return (tsm_upcoming){0};
     return (tsm_upcoming){tsm_advance(at->signal, next_input).data + row * bytes,
                           tsm_advance(at->output, next_output).data + row * bytes, bytes};
 }
@@ -144,7 +146,8 @@ static tsm_status run_tile(const tile_job *job, const cursor *at, int64_t index,
                    : at->memory + job->outputs_at + row * job->output_gap;
         tile.taps =
             job->shared_taps ? job->shared : at->memory + job->taps_at + row * job->taps_gap;
-        tile.upcoming = find_upcoming(job, at, row, start + t->window, position);
+        tile.upcoming = find_upcoming(job, at, row, start + t->window,
+                                      direct && !t->whole_tiles ? position + t->outputs : position);
         tsm_status status = t->run(t->context, &tile);
         if (status != TSM_OK) return status;
     }

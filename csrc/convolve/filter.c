@@ -122,7 +122,7 @@ static void run_direct(const tsm_filter_shape *s, const tsm_filter *filter, cons
     for (int part = 0; part < tsm_width_of(s->taps_type); part++)
         kernels->filter(filter->parts[part], s->numtaps, width, tile->window,
                         tile->signal_from * width, tile->signal_to * width,
-                        part ? tile->scratch : tile->out, tile->count * width);
+                        part ? tile->scratch : tile->out, tile->count * width, &tile->upcoming);
     if (tsm_is_complex(s->taps_type)) kernels->add_imaginary(tile->scratch, tile->out, tile->count);
 }
 

@@ -6,8 +6,8 @@
  * A pass of radix R splits a block modulo x^m - c into R blocks modulo the factors x^(m/R) - c'. It
  * twists part j of the block by r^j, where r^R = c, and takes a plain R-point DFT. The twists
  * depend on the block alone, so passes need no shuffles, and spectra stay in bit-reversed order.
- * When the blocks have shrunk to one vector, a leaf transposes LANES of them and does the last pass
- * with a different block in each lane.
+ * The last pass works on a leaf of four vectors, and goes on to split the vectors themselves: each
+ * round exchanges lanes between them, so that the points it combines lie in different registers.
  *
  * Block b of 2^d has c = exp(2 pi i (1/4 + reverse_bits(b, d)) / 2^d).
  */
@@ -20,8 +20,10 @@
 #include "runtime/workspace.h"
 
 /* Larger transforms build each leaf's twists from two small tables, to stay in the cache. */
-#define FULL_LEAF_TABLE_BYTES 65536
+#define FULL_LEAF_TABLE_BYTES 32768
 #define MAX_LANES 16
+#define MAX_RADIX 8
+#define MAX_LEAF_POINTS 64
 
 static _Atomic(tsm_fft_plan *) plans[2][TSM_FFT_MAX_LOG_SIZE + 1];
 
@@ -30,7 +32,7 @@ static int log_lanes(tsm_precision precision) {
 }
 
 int tsm_fft_min_log_size(tsm_precision precision) {
-    return (int)max64(2 * log_lanes(precision) + 1, 5);
+    return (int)max64(log_lanes(precision) + tsm_kernels->fft[precision]->log_leaf + 1, 5);
 }
 
 static int64_t reverse_bits(int64_t value, int bits) {
@@ -45,7 +47,7 @@ static int64_t reverse_bits(int64_t value, int bits) {
  * parts, then `lanes` imaginary parts. Returns the end of what it wrote. */
 static char *write_powers(char *table, tsm_precision precision, const double *roots, int lanes,
                           int radix) {
-    double sines[MAX_LANES * MAX_LANES] = {0}, cosines[MAX_LANES * MAX_LANES];
+    double sines[MAX_LANES * MAX_RADIX] = {0}, cosines[MAX_LANES * MAX_RADIX];
     const int count = (radix - 1) * lanes;
     for (int i = 0; i < count; i++)
         sines[i] = roots[i % lanes] * (i / lanes + 1);
@@ -67,22 +69,66 @@ static double root_of(int64_t block, int depth, int log_radix) {
            (double)(INT64_C(1) << (depth + log_radix));
 }
 
-/* As few passes as the registers allow, as even as possible, and at least two: the first also
- * reads and writes the caller's memory, and gets the smallest radix. */
-static void choose_radices(tsm_fft_plan *plan, int stages, int max_log_radix) {
-    plan->passes = (int)ceil_div(stages, max_log_radix);
-    for (int pass = 0; pass < plan->passes; pass++)
-        plan->log_radix[pass] = (stages + pass) / plan->passes;
+/* As few passes above the leaves as the registers allow, and as even as possible. The first reads
+ * the caller's block as twice its radix in streams, which for a large block must be few enough for
+ * the hardware to prefetch. */
+static void choose_radices(tsm_fft_plan *plan, int stages, const tsm_fft_kernels *kernels) {
+    int left = stages - kernels->log_leaf;
+    while (left > 0) {
+        int log_radix = left / (int)ceil_div(left, kernels->max_log_radix);
+        if (plan->passes == 0 && left > 6 && log_radix > 2) log_radix = 2;
+        plan->log_radix[plan->passes++] = log_radix;
+        left -= log_radix;
+    }
+    plan->log_radix[plan->passes++] = kernels->log_leaf;
+}
+
+/* Which point of a leaf lies at `slot` (register times lanes, plus lane) after some rounds. */
+static int point_at(tsm_precision precision, int slot, int rounds) {
+    const int *log_radix = tsm_kernels->fft[precision]->round_log_radix;
+    for (int round = rounds - 1; round >= 0; round--) {
+        const int low_bit = round ? 0 : log_radix[1], bits = (1 << log_radix[round]) - 1;
+        const int differ = (slot >> low_bit ^ slot >> log_lanes(precision)) & bits;
+        slot ^= differ << low_bit | differ << log_lanes(precision);
+    }
+    return slot;
+}
+
+/* Writes a leaf's twists to *twists, or their ratios to the first leaf's to *offsets, or both. Bit
+ * reversal is additive, so within a round that ratio is the same in every lane. */
+static void write_leaf(tsm_precision precision, int log_size, int64_t leaf, char **twists,
+                       char **offsets) {
+    const tsm_fft_kernels *kernels = tsm_kernels->fft[precision];
+    const int lanes = 1 << log_lanes(precision), points = lanes << kernels->log_leaf;
+    int log_block = log_lanes(precision);
+    for (int round = 0; log_block > 0; log_block -= kernels->round_log_radix[round++]) {
+        const int log_radix = kernels->round_log_radix[round], depth = log_size - log_block;
+        double roots[MAX_LANES];
+        for (int slot = 0; twists && slot < points; slot += lanes << log_radix) {
+            for (int lane = 0; lane < lanes; lane++)
+                roots[lane] = root_of(
+                    (leaf * points + point_at(precision, slot + lane, round + 1)) >> log_block,
+                    depth, log_radix);
+            *twists = write_powers(*twists, precision, roots, lanes, 1 << log_radix);
+        }
+        roots[0] =
+            root_of(leaf * points >> log_block, depth, log_radix) - root_of(0, depth, log_radix);
+        if (offsets) *offsets = write_powers(*offsets, precision, roots, 1, 1 << log_radix);
+    }
 }
 
 static tsm_fft_plan *build_plan(tsm_precision precision, int log_size) {
-    const int log_leaf = log_lanes(precision), lanes = 1 << log_leaf, depth = log_size - log_leaf;
-    const int64_t pair_bytes = precision == TSM_SINGLE ? 8 : 16, vectors = INT64_C(1) << depth;
-    const bool full = (pair_bytes << log_size) <= FULL_LEAF_TABLE_BYTES;
+    const tsm_fft_kernels *kernels = tsm_kernels->fft[precision];
+    const int stages = log_size - log_lanes(precision);
+    const int64_t pair_bytes = precision == TSM_SINGLE ? 8 : 16, vectors = INT64_C(1) << stages;
+    const int64_t leaves = vectors >> kernels->log_leaf,
+                  leaf_bytes = (pair_bytes << log_size) / leaves;
+    const bool full = leaves * leaf_bytes <= FULL_LEAF_TABLE_BYTES;
+    /* A round of radix R has R - 1 twists for every R vectors. */
     size_t bytes = 0;
     tsm_carve(&bytes, sizeof(tsm_fft_plan));
-    size_t leaf_at = tsm_carve(&bytes, pair_bytes * lanes * (full ? vectors : lanes));
-    size_t offsets_at = tsm_carve(&bytes, full ? 0 : pair_bytes * vectors);
+    size_t leaf_at = tsm_carve(&bytes, 2 * leaf_bytes * (full ? leaves : 1));
+    size_t offsets_at = tsm_carve(&bytes, full ? 0 : 2 * pair_bytes * vectors);
     size_t twists_at = tsm_carve(&bytes, pair_bytes * vectors);
     char *memory = tsm_allocate(bytes);
     if (!memory) return NULL;
@@ -91,7 +137,7 @@ static tsm_fft_plan *build_plan(tsm_precision precision, int log_size) {
     *plan = (tsm_fft_plan){.log_size = log_size,
                            .leaf_twists = memory + leaf_at,
                            .leaf_offsets = full ? NULL : memory + offsets_at};
-    choose_radices(plan, depth, tsm_kernels->fft[precision]->max_log_radix);
+    choose_radices(plan, stages, kernels);
 
     char *next = memory + twists_at;
     for (int pass = 0, done = 0; pass < plan->passes; done += plan->log_radix[pass++]) {
@@ -101,17 +147,10 @@ static tsm_fft_plan *build_plan(tsm_precision precision, int log_size) {
             next = write_powers(next, precision, &root, 1, 1 << plan->log_radix[pass]);
         }
     }
-
-    /* Bit reversal is additive, so a leaf's roots are those of the first leaf times one offset. */
-    char *leaf = memory + leaf_at, *offsets = memory + offsets_at;
-    for (int64_t first = 0; first < vectors; first += lanes) {
-        double roots[MAX_LANES];
-        for (int lane = 0; lane < lanes; lane++)
-            roots[lane] = root_of(first + lane, depth, log_leaf);
-        double offset = roots[0] - root_of(0, depth, log_leaf);
-        if (full || first == 0) leaf = write_powers(leaf, precision, roots, lanes, lanes);
-        if (!full) offsets = write_powers(offsets, precision, &offset, 1, lanes);
-    }
+    char *twists = memory + leaf_at, *offsets = memory + offsets_at;
+    for (int64_t leaf = 0; leaf < leaves; leaf++)
+        write_leaf(precision, log_size, leaf, full || leaf == 0 ? &twists : NULL,
+                   full ? NULL : &offsets);
     return plan;
 }
 
@@ -128,23 +167,29 @@ const tsm_fft_plan *tsm_fft_get_plan(tsm_precision precision, int log_size) {
 
 void tsm_fft_sort_real_spectrum(const tsm_fft_plan *plan, const double *spectrum, double *re,
                                 double *im) {
-    const int log_leaf = log_lanes(TSM_DOUBLE), lanes = 1 << log_leaf;
-    const int depth = plan->log_size - log_leaf;
-    const int64_t points = INT64_C(1) << plan->log_size, leaves = points / lanes / lanes;
-    int64_t lane_bins[MAX_LANES];
-    for (int lane = 0; lane < lanes; lane++)
-        lane_bins[lane] = reverse_bits(lane, log_leaf);
-    /* Root k is at -(2k + 1/2) / L cycles: entry 2k conjugated, or entry L - 2k - 1 as it is.
-     * Going through the leaves in the order of their bins keeps the writes sequential. */
-    for (int64_t leaf_bin = 0; leaf_bin < leaves; leaf_bin++) {
-        const double *leaf =
-            spectrum + reverse_bits(leaf_bin, depth - log_leaf) * 2 * lanes * lanes;
-        for (int row = 0; row < lanes; row++, leaf += 2 * lanes)
-            for (int lane = 0; lane < lanes; lane++) {
-                int64_t k = leaf_bin + (lane_bins[lane] + lane_bins[row] * lanes) * leaves;
-                int64_t j = row % 2 ? 2 * (points - k) - 1 : 2 * k;
-                re[j] = leaf[lane];
-                im[j] = row % 2 ? leaf[lanes + lane] : -leaf[lanes + lane];
+    const int lanes = 1 << log_lanes(TSM_DOUBLE);
+    const int log_leaf = log_lanes(TSM_DOUBLE) + tsm_kernels->fft[TSM_DOUBLE]->log_leaf;
+    const int64_t points = INT64_C(1) << plan->log_size, leaves = points >> log_leaf;
+    /* Root k is at -(2k + 1/2) / L cycles: entry 2k conjugated, or entry L - 2k - 1 as it is. A
+     * slot of the leaves holds a run of roots, so going by slots keeps the writes sequential. */
+    int64_t starts[MAX_LEAF_POINTS];
+    for (int slot = 0; slot < 1 << log_leaf; slot++)
+        starts[slot] = 2 * leaves * reverse_bits(point_at(TSM_DOUBLE, slot, 2), log_leaf);
+    const int64_t run = min64(leaves, 8);
+    for (int64_t first = 0; first < leaves; first += run) {
+        const double *sources[8];
+        for (int i = 0; i < run; i++)
+            sources[i] =
+                spectrum + (reverse_bits(first + i, plan->log_size - log_leaf) << (log_leaf + 1));
+        for (int slot = 0; slot < 1 << log_leaf; slot++) {
+            const int at = slot + (slot & -lanes);
+            const bool mirrored = starts[slot] >= points;
+            int64_t j =
+                mirrored ? 2 * points - 1 - starts[slot] - 2 * first : starts[slot] + 2 * first;
+            for (int i = 0; i < run; i++, j += mirrored ? -2 : 2) {
+                re[j] = sources[i][at];
+                im[j] = mirrored ? sources[i][at + lanes] : -sources[i][at + lanes];
             }
+        }
     }
 }

@@ -5,7 +5,7 @@
 
 #define TSM_FFT_MAX_LOG_SIZE 30
 
-/* The smallest transform of the instruction set in use: two leaves. */
+/* The smallest transform of the instruction set in use: at least two leaves. */
 int tsm_fft_min_log_size(tsm_precision precision);
 
 /* A read-only plan that lives as long as the process, or NULL if memory ran out. */

@@ -4,7 +4,7 @@
  * same input vectors, for neighbouring accumulators. So the taps are taken in spans of SHARED
  * vectors, and within a span phase by phase: each load then serves up to SHARED taps. */
 #include "kernels/kernels.h"
-#include "simd/simd.h"
+#include "kernels/prefetch.h"
 
 #define SHARED (REGISTERS == 32 ? 4 : 3)
 #define WIDE (REGISTERS == 32 ? 16 : 10) /* accumulators in the main loop */
@@ -34,11 +34,14 @@ INLINE void add_taps(vec *sums, int vectors, int shared, const real *taps, int a
 
 /* Adds phases `from` to `to` of a span. `newest` is the input under the span's first tap. */
 INLINE void add_phases(vec *sums, int vectors, int shared, const real *taps, int from, int to,
-                       int step, const real *newest, bool ragged, int64_t room) {
+                       int step, const real *newest, bool ragged, int64_t room,
+                       tsm_upcoming *ahead) {
     const int apart = step == 1 ? LANES : LANES / 2;
     const real *x = newest - (shared - 1) * LANES - from * step;
-    for (const real *tap = taps + from; tap < taps + to; tap++, x -= step)
+    for (const real *tap = taps + from; tap < taps + to; tap++, x -= step) {
+        if (vectors == WIDE) prefetch(ahead, 1);
         add_taps(sums, vectors, shared, tap, apart, x, ragged, room);
+    }
 }
 
 typedef struct {
@@ -51,7 +54,7 @@ typedef struct {
 } section;
 
 INLINE void filter_vectors(const section *s, int64_t at, int vectors, bool ragged, int64_t room,
-                           real *y) {
+                           real *y, tsm_upcoming *ahead) {
     const int step = s->step, apart = step == 1 ? LANES : LANES / 2, span = SHARED * apart;
     vec sums[WIDE];
     UNROLL
@@ -71,34 +74,37 @@ INLINE void filter_vectors(const section *s, int64_t at, int vectors, bool ragge
                           from = shared == SHARED ? 0 : to - apart;
             if (to > 0 && from < apart)
                 add_phases(sums, vectors, shared, s->taps + k, from < 0 ? 0 : (int)from,
-                           to > apart ? apart : (int)to, step, s->newest + offset, ragged, room);
+                           to > apart ? apart : (int)to, step, s->newest + offset, ragged, room,
+                           ahead);
         }
     }
 
     UNROLL
     for (int v = 0; v < vectors; v++) {
+        /* Short filters have too few phases to prefetch as much as they use. */
+        if (vectors == WIDE && v % 2 && s->numtaps <= span && apart < WIDE) prefetch(ahead, 1);
         real *to = y + at + v * LANES;
         const int64_t count = ragged ? room - v * LANES : LANES;
         v_store_upto(to, s->accumulate ? sums[v] + v_load_upto(to, count) : sums[v], count);
     }
 }
 
-static void filter_section(const section *s, real *y, int64_t count) {
+static void filter_section(const section *s, real *y, int64_t count, tsm_upcoming ahead) {
     int64_t at = 0;
     for (; at + WIDE * LANES <= count; at += WIDE * LANES)
-        filter_vectors(s, at, WIDE, false, 0, y);
+        filter_vectors(s, at, WIDE, false, 0, y, &ahead);
     for (; at + NARROW * LANES <= count; at += NARROW * LANES)
-        filter_vectors(s, at, NARROW, false, 0, y);
+        filter_vectors(s, at, NARROW, false, 0, y, &ahead);
     if (at == count) return;
     /* Going over some outputs again is cheaper than masking, and gives them the same bits. */
     if (at > 0 && !s->accumulate)
-        filter_vectors(s, count - NARROW * LANES, NARROW, false, 0, y);
+        filter_vectors(s, count - NARROW * LANES, NARROW, false, 0, y, &ahead);
     else
-        filter_vectors(s, at, NARROW, true, count - at, y);
+        filter_vectors(s, at, NARROW, true, count - at, y, &ahead);
 }
 
 static void filter(const void *taps, int64_t numtaps, int step, const void *x, int64_t nonzero_from,
-                   int64_t nonzero_to, void *y, int64_t count) {
+                   int64_t nonzero_to, void *y, int64_t count, const tsm_upcoming *upcoming) {
     for (int64_t k = 0; k < numtaps; k += SECTION_TAPS) {
         const int64_t newest = (numtaps - 1 - k) * step;
         const section s = {(const real *)taps + k,
@@ -109,7 +115,7 @@ static void filter(const void *taps, int64_t numtaps, int step, const void *x, i
                            nonzero_to - newest,
                            k > 0};
         if (k == 0 || (count > s.nonzero_from && -s.numtaps * step < s.nonzero_to))
-            filter_section(&s, y, count);
+            filter_section(&s, y, count, k ? (tsm_upcoming){0} : *upcoming);
     }
 }
 

@@ -2,10 +2,19 @@
  * each block, product and inverse included, while the block is in the cache. */
 #include "kernels/butterflies.h"
 #include "kernels/kernels.h"
+#include "kernels/prefetch.h"
 
 #define MAX_LOG_RADIX (REGISTERS == 32 ? 3 : 2)
 #define MAX_RADIX (1 << MAX_LOG_RADIX)
-#define CACHE_LINE 64
+
+/* A leaf stays in registers, and its code in the CPU's cache of decoded instructions. */
+#define LOG_LEAF 2
+#define LEAF (1 << LOG_LEAF)
+#define LOG_LANES (LANES == 16 ? 4 : LANES == 8 ? 3 : LANES == 4 ? 2 : 1)
+#define SECOND_ROUND (LOG_LANES > LOG_LEAF ? 2 : 0)
+#define FIRST_ROUND (LOG_LANES - SECOND_ROUND)
+#define LEAF_TWISTS (2 * LEAF - (LEAF >> FIRST_ROUND) - (LEAF >> SECOND_ROUND))
+#define LEAF_OFFSETS ((1 << FIRST_ROUND) + (1 << SECOND_ROUND) - 2)
 
 /* Calls function(radix, ...) with a radix that is known at compile time. */
 #define WITH_RADIX(log_radix, function, ...)                                                       \
@@ -25,12 +34,11 @@ typedef struct {
     int steps;
     cvec *work;
     const cvec *filter;
-    const char *next_input, *next_output;
-    int64_t prefetched, prefetch_end;
+    tsm_upcoming ahead;
 } transform;
 
-INLINE void load_twists(const tsm_fft_plan *plan, int pass, int64_t block, int radix, cvec *out) {
-    const real *table = (const real *)plan->twists[pass] + block * 2 * (radix - 1);
+INLINE void load_twists(const real *table, int64_t block, int radix, cvec *out) {
+    table += block * 2 * (radix - 1);
     UNROLL
     for (int j = 0; j < radix - 1; j++)
         out[j] = (cvec){v_set(table[2 * j]), v_set(table[2 * j + 1])};
@@ -42,7 +50,7 @@ INLINE void read_pass(int radix, const tsm_fft_plan *plan, bool pairs, const rea
                       cvec *work) {
     const int64_t points = INT64_C(1) << plan->log_size, part = points / LANES / radix;
     cvec twists[MAX_RADIX - 1], x[MAX_RADIX];
-    load_twists(plan, 0, 0, radix, twists);
+    load_twists(plan->twists[0], 0, radix, twists);
     for (int64_t i = 0; i < part; i++) {
         UNROLL
         for (int j = 0; j < radix; j++) {
@@ -63,7 +71,7 @@ INLINE void write_pass(int radix, const tsm_fft_plan *plan, bool pairs, const cv
                        int64_t skip, real *out) {
     const int64_t points = INT64_C(1) << plan->log_size, part = points / LANES / radix;
     cvec twists[MAX_RADIX - 1], x[MAX_RADIX];
-    load_twists(plan, 0, 0, radix, twists);
+    load_twists(plan->twists[0], 0, radix, twists);
     for (int64_t i = 0; i < part; i++) {
         UNROLL
         for (int j = 0; j < radix; j++)
@@ -106,27 +114,16 @@ static bool write_block(const tsm_fft_plan *plan, bool pairs, const cvec *work, 
 
 /* ---- Inner passes ---- */
 
-/* Asks for a few more lines of the next block, so that memory works while the FPU does. */
-INLINE void prefetch(transform *t, int64_t *done, int bytes) {
-    if (*done >= t->prefetch_end) return;
-    UNROLL
-    for (int at = 0; at < bytes; at += CACHE_LINE) {
-        __builtin_prefetch(t->next_input + *done + at, 0, 2);
-        __builtin_prefetch(t->next_output + *done + at, 0, 2);
-    }
-    *done += bytes;
-}
-
 INLINE void inner_pass(int radix, transform *t, bool forward, int pass, int64_t first_block,
                        int64_t blocks, int64_t vectors) {
     const int64_t part = vectors / radix;
-    int64_t prefetched = t->prefetched;
+    const real *table = t->plan->twists[pass];
+    tsm_upcoming ahead = t->ahead;
     for (int64_t block = first_block; block < first_block + blocks; block++) {
         cvec twists[MAX_RADIX - 1], x[MAX_RADIX], *data = t->work + block * vectors;
-        load_twists(t->plan, pass, block, radix, twists);
+        load_twists(table, block, radix, twists);
         for (int64_t i = 0; i < part; i++) {
-            prefetch(t, &prefetched,
-                     radix * VECTOR_BYTES / 2 < CACHE_LINE ? CACHE_LINE : radix * VECTOR_BYTES / 2);
+            prefetch(&ahead, radix / 2);
             UNROLL
             for (int j = 0; j < radix; j++)
                 x[j] = data[i + j * part];
@@ -139,7 +136,7 @@ INLINE void inner_pass(int radix, transform *t, bool forward, int pass, int64_t 
                 data[i + j * part] = x[j];
         }
     }
-    t->prefetched = prefetched;
+    t->ahead = ahead;
 }
 
 static void split_pass(transform *t, int pass, int64_t first, int64_t blocks, int64_t vectors) {
@@ -152,78 +149,104 @@ static void join_pass(transform *t, int pass, int64_t first, int64_t blocks, int
 
 /* ---- Leaves ---- */
 
-INLINE void transpose_leaf(cvec *x) {
-    vec rows[LANES];
+/* Trades lane bits from `low_bit` up for the low bits of the register number. */
+INLINE void exchange(cvec *x, int log_radix, int low_bit) {
     UNROLL
-    for (int j = 0; j < LANES; j++)
-        rows[j] = x[j].re;
-    v_transpose(rows);
-    UNROLL
-    for (int j = 0; j < LANES; j++) {
-        x[j].re = rows[j];
-        rows[j] = x[j].im;
+    for (int bit = 0; bit < log_radix; bit++) {
+        UNROLL
+        for (int j = 0; j < LEAF; j++)
+            if (!(j >> bit & 1)) {
+                v_exchange(&x[j].re, &x[j + (1 << bit)].re, low_bit + bit);
+                v_exchange(&x[j].im, &x[j + (1 << bit)].im, low_bit + bit);
+            }
     }
-    v_transpose(rows);
-    UNROLL
-    for (int j = 0; j < LANES; j++)
-        x[j].im = rows[j];
 }
 
-INLINE void leaves_with(int steps, transform *t, int64_t first_vector, int64_t vectors) {
+INLINE void run_round(cvec *x, bool forward, int log_radix, int low_bit, const cvec *twists) {
+    const int radix = 1 << log_radix;
+    if (radix == 1) return;
+    if (forward) exchange(x, log_radix, low_bit);
+    UNROLL
+    for (int group = 0; group < LEAF / radix; group++)
+        if (forward)
+            split_block(x + group * radix, radix, twists + group * (radix - 1));
+        else
+            join_block(x + group * radix, radix, twists + group * (radix - 1));
+    if (!forward) exchange(x, log_radix, low_bit);
+}
+
+INLINE void build_twists(const tsm_fft_plan *plan, int64_t leaf, cvec *twists) {
+    const real *offsets = (const real *)plan->leaf_offsets + leaf * 2 * LEAF_OFFSETS;
+    const int first = (1 << FIRST_ROUND) - 1, in_first = LEAF - (LEAF >> FIRST_ROUND);
+    UNROLL
+    for (int j = 0; j < LEAF_TWISTS; j++) {
+        const int k = j < in_first ? j % first : first + (j - in_first) % 3;
+        const cvec offset = {v_set(offsets[2 * k]), v_set(offsets[2 * k + 1])};
+        twists[j] = c_multiply(((const cvec *)plan->leaf_twists)[j], offset);
+    }
+}
+
+INLINE void leaves_with(int steps, bool tabled, transform *t, int64_t first, int64_t count) {
     const tsm_fft_plan *plan = t->plan;
-    int64_t prefetched = t->prefetched;
-    for (int64_t leaf = first_vector / LANES; leaf < (first_vector + vectors) / LANES; leaf++) {
-        cvec x[LANES], built[LANES - 1], *data = t->work + leaf * LANES;
-        const cvec *twists = plan->leaf_twists;
-        if (plan->leaf_offsets) {
-            const real *offsets = (const real *)plan->leaf_offsets + leaf * 2 * (LANES - 1);
-            UNROLL
-            for (int j = 0; j < LANES - 1; j++)
-                built[j] =
-                    c_multiply(twists[j], (cvec){v_set(offsets[2 * j]), v_set(offsets[2 * j + 1])});
-            twists = built;
-        } else {
-            twists += leaf * (LANES - 1);
-        }
+    const real *own_twists = plan->twists[plan->passes - 1];
+    const cvec *filter = t->filter, *table = plan->leaf_twists;
+    cvec *work = t->work;
+    tsm_upcoming ahead = t->ahead;
+    for (int64_t leaf = first; leaf < first + count; leaf++) {
+        cvec x[LEAF], across[LEAF - 1], built[LEAF_TWISTS], *data = work + leaf * LEAF;
+        if (!tabled) build_twists(plan, leaf, built);
+        const cvec *twists = tabled ? table + leaf * LEAF_TWISTS : built;
+        const cvec *second_twists = twists + LEAF - (LEAF >> FIRST_ROUND);
+        load_twists(own_twists, leaf, LEAF, across);
         UNROLL
-        for (int j = 0; j < LANES; j++)
+        for (int j = 0; j < LEAF; j++)
             x[j] = data[j];
         if (steps & FORWARD) {
-            transpose_leaf(x);
-            if (steps == CONVOLVE) prefetch(t, &prefetched, LANES * VECTOR_BYTES / 2);
-            split_block(x, LANES, twists);
+            split_block(x, LEAF, across);
+            run_round(x, true, FIRST_ROUND, SECOND_ROUND, twists);
+            if (steps == CONVOLVE) prefetch(&ahead, LEAF);
+            run_round(x, true, SECOND_ROUND, 0, second_twists);
         }
         if (steps == CONVOLVE) {
             UNROLL
-            for (int j = 0; j < LANES; j++)
-                x[j] = c_multiply(x[j], t->filter[leaf * LANES + j]);
+            for (int j = 0; j < LEAF; j++)
+                x[j] = c_multiply(x[j], filter[leaf * LEAF + j]);
         }
         if (steps & INVERSE) {
-            join_block(x, LANES, twists);
-            if (steps == CONVOLVE) prefetch(t, &prefetched, LANES * VECTOR_BYTES / 2);
-            transpose_leaf(x);
+            run_round(x, false, SECOND_ROUND, 0, second_twists);
+            run_round(x, false, FIRST_ROUND, SECOND_ROUND, twists);
+            join_block(x, LEAF, across);
         }
         UNROLL
-        for (int j = 0; j < LANES; j++)
+        for (int j = 0; j < LEAF; j++)
             data[j] = x[j];
+        if (steps == CONVOLVE) prefetch(&ahead, LEAF);
     }
-    t->prefetched = prefetched;
+    t->ahead = ahead;
 }
 
-static void leaves(transform *t, int64_t first_vector, int64_t vectors) {
-    if (t->steps == CONVOLVE)
-        leaves_with(CONVOLVE, t, first_vector, vectors);
-    else if (t->steps == FORWARD)
-        leaves_with(FORWARD, t, first_vector, vectors);
+INLINE void leaves_of_plan(int steps, transform *t, int64_t first, int64_t count) {
+    if (t->plan->leaf_offsets)
+        leaves_with(steps, false, t, first, count);
     else
-        leaves_with(INVERSE, t, first_vector, vectors);
+        leaves_with(steps, true, t, first, count);
 }
 
+static void leaves(transform *t, int64_t first, int64_t count) {
+    if (t->steps == CONVOLVE)
+        leaves_of_plan(CONVOLVE, t, first, count);
+    else if (t->steps == FORWARD)
+        leaves_of_plan(FORWARD, t, first, count);
+    else
+        leaves_of_plan(INVERSE, t, first, count);
+}
+
+/* Blocks that are together this small are taken pass by pass, to save calls. */
 #define CACHED_VECTORS (8192 / (int64_t)sizeof(cvec))
 
 /* Does pass number `pass` and all below it, on `blocks` blocks of `vectors` each. */
 static void descend(transform *t, int pass, int64_t first, int64_t blocks, int64_t vectors) {
-    if (pass == t->plan->passes) {
+    if (pass == t->plan->passes - 1) {
         leaves(t, first, blocks);
         return;
     }
@@ -256,8 +279,7 @@ static bool inverse(const tsm_fft_plan *plan, bool pairs, void *spectrum, int64_
 static bool convolve(const tsm_fft_plan *plan, bool pairs, const void *block, const void *filter,
                      void *work, int64_t skip, void *out, const tsm_upcoming *upcoming) {
     read_block(plan, pairs, block, work);
-    run_inner_passes(&(transform){plan, CONVOLVE, work, filter, upcoming->input, upcoming->output,
-                                  0, upcoming->bytes});
+    run_inner_passes(&(transform){plan, CONVOLVE, work, filter, *upcoming});
     return write_block(plan, pairs, work, skip, out);
 }
 
@@ -278,4 +300,5 @@ static void multiply_add(const tsm_fft_plan *plan, const void *const *a, const v
     }
 }
 
-const tsm_fft_kernels KERNEL_TABLE(fft) = {MAX_LOG_RADIX, forward, inverse, convolve, multiply_add};
+const tsm_fft_kernels KERNEL_TABLE(fft) = {
+    MAX_LOG_RADIX, LOG_LEAF, {FIRST_ROUND, SECOND_ROUND}, forward, inverse, convolve, multiply_add};

@@ -10,6 +10,12 @@
 
 typedef enum { TSM_SINGLE = 0, TSM_DOUBLE = 1 } tsm_precision;
 
+/* Memory that the caller will soon read and write, for a kernel to prefetch while it computes. */
+typedef struct {
+    const char *input, *output;
+    int64_t bytes;
+} tsm_upcoming;
+
 /* ---- bessel.c ---- */
 
 typedef struct {
@@ -100,7 +106,7 @@ typedef struct {
      * 1, or 2 for pairs. Each sum is taken in an order that depends on numtaps and step alone.
      * Outside x[nonzero_from] to x[nonzero_to - 1] the input must be zero, and may be skipped. */
     void (*filter)(const void *taps, int64_t numtaps, int step, const void *x, int64_t nonzero_from,
-                   int64_t nonzero_to, void *y, int64_t count);
+                   int64_t nonzero_to, void *y, int64_t count, const tsm_upcoming *upcoming);
     /* y += z, for `count` reals; and y += i z, for `count` complex numbers. */
     void (*add)(const void *z, void *y, int64_t count);
     void (*add_imaginary)(const void *z, void *y, int64_t count);
@@ -115,21 +121,17 @@ typedef struct {
     int log_size;
     int passes;
     int log_radix[TSM_FFT_MAX_PASSES];
-    const void *twists[TSM_FFT_MAX_PASSES];
+    const void *twists[TSM_FFT_MAX_PASSES]; /* the last pass is the leaves' own */
     const void *leaf_twists;
     const void *leaf_offsets; /* null if leaf_twists has every leaf */
 } tsm_fft_plan;
-
-/* Memory that the caller will soon read and write, to be prefetched during a transform. */
-typedef struct {
-    const char *input, *output;
-    int64_t bytes;
-} tsm_upcoming;
 
 /* A block is 2^(log_size + 1) reals: a real signal, or a complex one if `pairs`. A spectrum is as
  * large, aligned, and in an order of the kernel's own. */
 typedef struct {
     int max_log_radix;
+    /* A leaf is 2^log_leaf vectors. It splits each of them in up to two rounds of these radices. */
+    int log_leaf, round_log_radix[2];
     void (*forward)(const tsm_fft_plan *plan, bool pairs, const void *block, void *spectrum);
     /* Unnormalised. Destroys the spectrum, and writes the block from real number `skip` on to
      * `out`. `skip` is a multiple of two vectors. False if the result is not finite. */

@@ -70,6 +70,27 @@ INLINE void v_zip(vec even, vec odd, vec *a, vec *b) {
     *b = SHUFFLE(even, odd, ZIP_HIGH_LANE);
 }
 
+/* Swaps the upper of every two runs of 2^bit lanes in `a` with the lower in `b`. */
+INLINE void v_exchange(vec *a, vec *b, int bit) {
+#define EXCHANGE_CASE(k)                                                                           \
+    if (bit == k) *a = SHUFFLE(low, high, LOWER_##k), *b = SHUFFLE(low, high, UPPER_##k)
+#define LOWER_LANE(i, k) (((i) >> (k) & 1 ? (i) - (1 << (k)) + LANES : (i)) % (2 * LANES))
+#define UPPER_LANE(i, k) ((LOWER_LANE(i, k) + (1 << (k))) % (2 * LANES))
+#define LOWER_0(i) LOWER_LANE(i, 0)
+#define LOWER_1(i) LOWER_LANE(i, 1)
+#define LOWER_2(i) LOWER_LANE(i, 2)
+#define LOWER_3(i) LOWER_LANE(i, 3)
+#define UPPER_0(i) UPPER_LANE(i, 0)
+#define UPPER_1(i) UPPER_LANE(i, 1)
+#define UPPER_2(i) UPPER_LANE(i, 2)
+#define UPPER_3(i) UPPER_LANE(i, 3)
+    const vec low = *a, high = *b;
+    EXCHANGE_CASE(0);
+    EXCHANGE_CASE(1);
+    EXCHANGE_CASE(2);
+    EXCHANGE_CASE(3);
+}
+
 INLINE vec v_reverse(vec a) {
 #define REVERSED_LANE(i) (LANES - 1 - (i))
     return SHUFFLE(a, a, REVERSED_LANE);
