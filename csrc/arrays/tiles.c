@@ -1,15 +1,12 @@
 #include "arrays/tiles.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "arrays/padding.h"
 #include "runtime/sizes.h"
 
 #define TASK_NANOSECONDS 100e3
-#define GROUP_BYTES                                                                                \
-    (INT64_C(512) << 10) /* a group's windows should stay in the second-level cache */
-#define MOST_GROUP_BYTES (INT64_C(64) << 20)
+#define MOST_GROUP_BYTES (INT64_C(16) << 20)
 #define MOST_GROUP_ROWS 256
 
 typedef struct {
@@ -114,7 +111,6 @@ static tsm_upcoming find_upcoming(const tile_job *job, const cursor *at, int64_t
         next_input < 0 || next_output < 0 || next_input + t->advance > job->length ||
         next_output + t->advance > job->total - t->discard)
         return (tsm_upcoming){0};
-    if (bytes > (getenv("PL") ? atol(getenv("PL")) : 1 << 30)) return (tsm_upcoming){0};
     return (tsm_upcoming){tsm_advance(at->signal, next_input).data + row * bytes,
                           tsm_advance(at->output, next_output).data + row * bytes, bytes};
 }
@@ -207,23 +203,25 @@ bool tsm_taps_are_shared(const tsm_channels *channels) {
     return true;
 }
 
-static bool is_interleaved(tsm_run run, int64_t gap) {
-    return gap != 0 && abs64(gap) < abs64(run.stride);
+static bool is_interleaved(const tsm_array *a, int64_t gap) {
+    return gap != 0 && abs64(gap) < abs64(tsm_first_run(a).stride);
 }
 
-/* Interleaved channels go in groups, to use whole cache lines and to transpose whole vectors. */
+int64_t tsm_staged_together(const tsm_array *signal, const tsm_array *output, const tsm_channels *channels) {
+    const int64_t *gaps = channels->strides[0];
+    if (!is_interleaved(signal, gaps[TSM_SIGNAL]) && !is_interleaved(output, gaps[TSM_OUTPUT])) return 1;
+    return clamp64(channels->shape[0], 1, MOST_GROUP_ROWS);
+}
+
+/* A group that spans all the channels reads memory in order, which gains more than a narrower one
+ * would by staying in the cache. */
 static int64_t choose_group_size(const tile_job *job) {
-    if (!is_interleaved(job->signal, gap_of(job, TSM_SIGNAL)) &&
-        !is_interleaved(job->output, gap_of(job, TSM_OUTPUT)))
-        return 1;
-    const int64_t row_bytes =
-        max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
-    const int64_t line = TSM_CACHE_LINE / tsm_size_of(job->output.type);
-    int64_t size =
-        clamp64((GROUP_BYTES + GROUP_BYTES / 8) / row_bytes / line * line, line, MOST_GROUP_ROWS);
-    size = min64(size, MOST_GROUP_BYTES / row_bytes);
-    size = min64(size, (int64_t)(50e6 / job->tiling->tile_nanoseconds)); /* stay interruptible */
-    return clamp64(size, 1, job->channels->shape[0]);
+    const tsm_tiling *t = job->tiling;
+    const int64_t wanted = tsm_staged_together(t->signal, t->output, job->channels);
+    if (wanted == 1) return 1;
+    const int64_t row_bytes = max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
+    const int64_t interruptible = (int64_t)(50e6 / t->tile_nanoseconds);
+    return clamp64(min64(MOST_GROUP_BYTES / row_bytes, interruptible), 1, wanted);
 }
 
 static int64_t plan_tasks(tile_job *job) {

@@ -48,3 +48,7 @@ tsm_status tsm_run_tiles(const tsm_tiling *tiling, const tsm_channels *channels,
 
 /* Whether all channels have the same taps. */
 bool tsm_taps_are_shared(const tsm_channels *channels);
+
+/* How many channels are staged as a group, at most: several where they are interleaved. */
+int64_t tsm_staged_together(const tsm_array *signal, const tsm_array *output,
+                            const tsm_channels *channels);

@@ -27,7 +27,7 @@ int64_t tsm_convolve_block(tsm_type type, int64_t length, int64_t numtaps, tsm_m
         length > INT64_MAX / 2 || numtaps < 1 || numtaps > TSM_MAX_TAPS)
         return -1;
     const tsm_problem problem = {
-        type, false, true, length, numtaps, first_output(numtaps, TSM_MODE_SAME), length, 1};
+        type, false, true, length, numtaps, first_output(numtaps, TSM_MODE_SAME), length, 1, 0};
     const tsm_blocking blocking = tsm_choose_blocking(&problem, method);
     return blocking.log_size ? blocking.lead + blocking.outputs : 0;
 }
@@ -48,7 +48,7 @@ tsm_problem tsm_describe_convolution(const tsm_convolution *c, tsm_type type) {
                          .numtaps = tsm_length(c->taps),
                          .first = c->first,
                          .count = tsm_length(c->output),
-                         .sharing = tsm_taps_are_shared(&c->channels) ? c->channels.count : 1};
+                         .sharing = tsm_taps_are_shared(&c->channels) ? c->channels.count : 1, .neighbours = tsm_staged_together(c->signal, c->output, &c->channels) - 1};
 }
 
 tsm_tiling tsm_tile_convolution(const tsm_convolution *c, const tsm_blocking *blocking,

@@ -1,7 +1,7 @@
 #pragma once
 #define COST_SIZES 24
 typedef struct {
-    double per_tap, per_output, per_point[COST_SIZES];
+    double per_tap, per_output, per_real[COST_SIZES];
 } cost_row;
 #define R(s)                                                                                       \
     {                                                                                              \

@@ -6,9 +6,11 @@
 #include "runtime/sizes.h"
 
 #define DIRECT_TILE_BYTES 8192
+#define CACHED_GROUP_BYTES (128 << 10) /* so that the next group's input and output fit beside it */
 #define DIRECT_TILE_PRODUCTS 2e8 /* keeps a tile of a huge filter short enough to interrupt */
+#define SPILL_PER_BYTE 0.08 /* nanoseconds */
 #define TILE_OVERHEAD 40.0       /* nanoseconds */
-#define PREPARE_SHARE 0.7        /* preparing a spectrum, against filtering a block */
+
 
 static const cost_row *costs_of(tsm_precision precision) {
     return &costs[tsm_kernels->vector_bytes / 32][precision];
@@ -17,8 +19,8 @@ static const cost_row *costs_of(tsm_precision precision) {
 double tsm_tap_nanoseconds(tsm_precision precision) { return costs_of(precision)->per_tap; }
 
 double tsm_block_nanoseconds(tsm_precision precision, int log_size) {
-    const double per_real = costs_of(precision)->per_point[min64(log_size, COST_SIZES - 1)];
-    return per_real * (double)(INT64_C(2) << log_size) + TILE_OVERHEAD;
+    const double per_real = costs_of(precision)->per_real[min64(log_size, COST_SIZES - 1)];
+    return per_real * (double)(INT64_C(2) << log_size);
 }
 
 /* Four multiply-adds for each point, at half speed since each needs a load from the cache. */
@@ -28,7 +30,8 @@ double tsm_product_nanoseconds(tsm_precision precision, int log_size) {
 
 static tsm_blocking direct_blocking(const tsm_problem *p) {
     const cost_row *cost = costs_of(tsm_precision_of(p->type));
-    int64_t most = DIRECT_TILE_BYTES / tsm_size_of(p->type);
+    const int64_t bytes = p->neighbours ? CACHED_GROUP_BYTES / (p->neighbours + 1) & -1024 : DIRECT_TILE_BYTES;
+    int64_t most = clamp64(bytes, 1024, DIRECT_TILE_BYTES) / tsm_size_of(p->type);
     if ((double)(most * p->numtaps) > DIRECT_TILE_PRODUCTS)
         most = max64((int64_t)DIRECT_TILE_PRODUCTS / p->numtaps / 256 * 256, 256);
     /* The kernel skips taps that meet only zero padding, to within a few hundred. */
@@ -41,6 +44,13 @@ static tsm_blocking direct_blocking(const tsm_problem *p) {
     return (tsm_blocking){0, p->numtaps - 1, outputs,
                           per_output * (double)max64(outputs, least) + TILE_OVERHEAD,
                           per_output * (double)max64(p->count, least) + TILE_OVERHEAD};
+}
+
+/* What staging a block costs on top, for each doubling of its group beyond the cache. */
+static double spill_nanoseconds(const tsm_problem *p, int64_t block) {
+    const int64_t bytes = block * tsm_size_of(p->type);
+    const int doublings = ceil_log2(ceil_div(bytes * (p->neighbours + 1), CACHED_GROUP_BYTES));
+    return p->neighbours ? SPILL_PER_BYTE * (double)(min64(doublings, 3) * bytes) : 0;
 }
 
 static tsm_blocking fft_blocking(const tsm_problem *p) {
@@ -61,8 +71,8 @@ static tsm_blocking fft_blocking(const tsm_problem *p) {
         const int64_t lead = whole ? least_lead : overlap;
         if (lead >= block) continue;
         const int64_t blocks = ceil_div(p->count, block - lead);
-        const double each = tsm_block_nanoseconds(precision, log_size);
-        const double total = each * ((double)blocks + PREPARE_SHARE / (double)p->sharing);
+        const double each = tsm_block_nanoseconds(precision, log_size) + spill_nanoseconds(p, block);
+        const double total = each * ((double)blocks + TSM_PREPARE_SHARE / (double)p->sharing);
         if (!best.log_size || total < best.nanoseconds)
             best = (tsm_blocking){log_size, lead, block - lead, each, total};
         if (blocks <= 1 || block > 128 * overlap + 4096) break;

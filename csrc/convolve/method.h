@@ -4,6 +4,8 @@
 
 #include "arrays/samples.h"
 
+#define TSM_PREPARE_SHARE 0.55 /* preparing a spectrum, against filtering a block */
+
 /* Outputs `first` to first + count - 1 of the full convolution of one channel. */
 typedef struct {
     tsm_type type; /* floating, as the result */
@@ -11,6 +13,7 @@ typedef struct {
     bool zero_padded;
     int64_t length, numtaps, first, count;
     int64_t sharing; /* channels that use the same taps */
+    int64_t neighbours; /* other channels whose tiles are in the cache at the same time */
 } tsm_problem;
 
 /* A tile reads `lead` samples before its first output's newest input, and gives `outputs`. */

@@ -39,7 +39,7 @@ INLINE void add_phases(vec *sums, int vectors, int shared, const real *taps, int
     const int apart = step == 1 ? LANES : LANES / 2;
     const real *x = newest - (shared - 1) * LANES - from * step;
     for (const real *tap = taps + from; tap < taps + to; tap++, x -= step) {
-        if (vectors == WIDE) prefetch(ahead, 1);
+        if (vectors == WIDE) prefetch(ahead, LANES == 16 ? 1 : 2);
         add_taps(sums, vectors, shared, tap, apart, x, ragged, room);
     }
 }
@@ -81,8 +81,6 @@ INLINE void filter_vectors(const section *s, int64_t at, int vectors, bool ragge
 
     UNROLL
     for (int v = 0; v < vectors; v++) {
-        /* Short filters have too few phases to prefetch as much as they use. */
-        if (vectors == WIDE && v % 2 && s->numtaps <= span && apart < WIDE) prefetch(ahead, 1);
         real *to = y + at + v * LANES;
         const int64_t count = ragged ? room - v * LANES : LANES;
         v_store_upto(to, s->accumulate ? sums[v] + v_load_upto(to, count) : sums[v], count);

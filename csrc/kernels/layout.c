@@ -34,6 +34,13 @@ INLINE void transpose_square(const real *from, int64_t from_pitch, real *to, int
         if (c < columns) v_store_upto(to + c * to_pitch, v[c], rows * width);
 }
 
+/* The square `ahead` reals on, which may lie past the end of the array. */
+INLINE void prefetch_square(const real *square, int64_t pitch, int side, int64_t ahead) {
+    UNROLL
+    for (int i = 0; i < side; i++)
+        __builtin_prefetch((void *)((uintptr_t)square + (uintptr_t)(ahead + i * pitch) * sizeof(real)));
+}
+
 INLINE void transpose_squares(const real *from, int64_t from_pitch, real *to, int64_t to_pitch,
                               int64_t rows, int64_t columns, int width) {
     /* The long side is time. Going along it once makes one sweep through the caller's memory. */
@@ -44,6 +51,9 @@ INLINE void transpose_squares(const real *from, int64_t from_pitch, real *to, in
             const int64_t r = tall ? outer : inner, c = tall ? inner : outer;
             const real *source = from + r * from_pitch + c * width;
             real *target = to + c * to_pitch + r * width;
+            /* The channels are too many streams for the hardware to follow. */
+            prefetch_square(source, from_pitch, side, tall ? side * from_pitch : LANES);
+            prefetch_square(target, to_pitch, side, tall ? LANES : side * to_pitch);
             if (r + side <= rows && c + side <= columns)
                 transpose_square(source, from_pitch, target, to_pitch, side, side, width);
             else
