@@ -207,9 +207,11 @@ static bool is_interleaved(const tsm_array *a, int64_t gap) {
     return gap != 0 && abs64(gap) < abs64(tsm_first_run(a).stride);
 }
 
-int64_t tsm_staged_together(const tsm_array *signal, const tsm_array *output, const tsm_channels *channels) {
+int64_t tsm_staged_together(const tsm_array *signal, const tsm_array *output,
+                            const tsm_channels *channels) {
     const int64_t *gaps = channels->strides[0];
-    if (!is_interleaved(signal, gaps[TSM_SIGNAL]) && !is_interleaved(output, gaps[TSM_OUTPUT])) return 1;
+    if (!is_interleaved(signal, gaps[TSM_SIGNAL]) && !is_interleaved(output, gaps[TSM_OUTPUT]))
+        return 1;
     return clamp64(channels->shape[0], 1, MOST_GROUP_ROWS);
 }
 
@@ -219,7 +221,8 @@ static int64_t choose_group_size(const tile_job *job) {
     const tsm_tiling *t = job->tiling;
     const int64_t wanted = tsm_staged_together(t->signal, t->output, job->channels);
     if (wanted == 1) return 1;
-    const int64_t row_bytes = max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
+    const int64_t row_bytes =
+        max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
     const int64_t interruptible = (int64_t)(50e6 / t->tile_nanoseconds);
     return clamp64(min64(MOST_GROUP_BYTES / row_bytes, interruptible), 1, wanted);
 }

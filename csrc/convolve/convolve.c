@@ -48,7 +48,8 @@ tsm_problem tsm_describe_convolution(const tsm_convolution *c, tsm_type type) {
                          .numtaps = tsm_length(c->taps),
                          .first = c->first,
                          .count = tsm_length(c->output),
-                         .sharing = tsm_taps_are_shared(&c->channels) ? c->channels.count : 1, .neighbours = tsm_staged_together(c->signal, c->output, &c->channels) - 1};
+                         .sharing = tsm_taps_are_shared(&c->channels) ? c->channels.count : 1,
+                         .neighbours = tsm_staged_together(c->signal, c->output, &c->channels) - 1};
 }
 
 tsm_tiling tsm_tile_convolution(const tsm_convolution *c, const tsm_blocking *blocking,

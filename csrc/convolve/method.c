@@ -6,11 +6,12 @@
 #include "runtime/sizes.h"
 
 #define DIRECT_TILE_BYTES 8192
-#define CACHED_GROUP_BYTES (128 << 10) /* so that the next group's input and output fit beside it */
+#define CACHED_GROUP_BYTES                                                                         \
+    (128 << 10)                  /* so that the next group's input and output fit beside it        \
+                                  */
 #define DIRECT_TILE_PRODUCTS 2e8 /* keeps a tile of a huge filter short enough to interrupt */
-#define SPILL_PER_BYTE 0.08 /* nanoseconds */
+#define SPILL_PER_BYTE 0.08      /* nanoseconds */
 #define TILE_OVERHEAD 40.0       /* nanoseconds */
-
 
 static const cost_row *costs_of(tsm_precision precision) {
     return &costs[tsm_kernels->vector_bytes / 32][precision];
@@ -30,7 +31,8 @@ double tsm_product_nanoseconds(tsm_precision precision, int log_size) {
 
 static tsm_blocking direct_blocking(const tsm_problem *p) {
     const cost_row *cost = costs_of(tsm_precision_of(p->type));
-    const int64_t bytes = p->neighbours ? CACHED_GROUP_BYTES / (p->neighbours + 1) & -1024 : DIRECT_TILE_BYTES;
+    const int64_t bytes =
+        p->neighbours ? CACHED_GROUP_BYTES / (p->neighbours + 1) & -1024 : DIRECT_TILE_BYTES;
     int64_t most = clamp64(bytes, 1024, DIRECT_TILE_BYTES) / tsm_size_of(p->type);
     if ((double)(most * p->numtaps) > DIRECT_TILE_PRODUCTS)
         most = max64((int64_t)DIRECT_TILE_PRODUCTS / p->numtaps / 256 * 256, 256);
@@ -71,7 +73,8 @@ static tsm_blocking fft_blocking(const tsm_problem *p) {
         const int64_t lead = whole ? least_lead : overlap;
         if (lead >= block) continue;
         const int64_t blocks = ceil_div(p->count, block - lead);
-        const double each = tsm_block_nanoseconds(precision, log_size) + spill_nanoseconds(p, block);
+        const double each =
+            tsm_block_nanoseconds(precision, log_size) + spill_nanoseconds(p, block);
         const double total = each * ((double)blocks + TSM_PREPARE_SHARE / (double)p->sharing);
         if (!best.log_size || total < best.nanoseconds)
             best = (tsm_blocking){log_size, lead, block - lead, each, total};

@@ -12,7 +12,7 @@ typedef struct {
     bool complex_taps;
     bool zero_padded;
     int64_t length, numtaps, first, count;
-    int64_t sharing; /* channels that use the same taps */
+    int64_t sharing;    /* channels that use the same taps */
     int64_t neighbours; /* other channels whose tiles are in the cache at the same time */
 } tsm_problem;
 

@@ -38,7 +38,8 @@ INLINE void transpose_square(const real *from, int64_t from_pitch, real *to, int
 INLINE void prefetch_square(const real *square, int64_t pitch, int side, int64_t ahead) {
     UNROLL
     for (int i = 0; i < side; i++)
-        __builtin_prefetch((void *)((uintptr_t)square + (uintptr_t)(ahead + i * pitch) * sizeof(real)));
+        __builtin_prefetch(
+            (void *)((uintptr_t)square + (uintptr_t)(ahead + i * pitch) * sizeof(real)));
 }
 
 INLINE void transpose_squares(const real *from, int64_t from_pitch, real *to, int64_t to_pitch,

@@ -151,10 +151,12 @@ static void choose_route(tsm_fir *fir, int64_t length) {
     fir->route = BY_CONVOLUTION;
     if (length > shape->outputs || shape->type == TSM_INT64) return;
     const tsm_problem problem = {
-        shape->type,    tsm_is_complex(shape->taps_type),
-        false,          length,
-        shape->numtaps, 0,
-        length,         tsm_channel_count(&fir->taps) == 1 ? tsm_channel_count(&fir->result) : 1};
+        .type = shape->type,
+        .complex_taps = tsm_is_complex(shape->taps_type),
+        .length = length,
+        .numtaps = shape->numtaps,
+        .count = length,
+        .sharing = tsm_channel_count(&fir->taps) == 1 ? tsm_channel_count(&fir->result) : 1};
     const tsm_blocking blocking = tsm_choose_blocking(&problem, fir->method);
     fir->nanoseconds = blocking.nanoseconds;
     if (!blocking.log_size && blocking.nanoseconds < LONGEST_SHORT_NANOSECONDS)
