@@ -8,6 +8,8 @@
 #include "windows/window.h"
 
 #define ANY_COUNT (-1)
+#define LARGEST_SNAPPED_SUM                                                                        \
+    1e6 /* with larger weights, 0 and 1 are no likelier than their neighbours */
 
 static const struct {
     int parameter_count;
@@ -103,6 +105,7 @@ static void snap(double *point, double on_paper, const tsm_window_shape *shape) 
     double magnitude = 0;
     for (int64_t k = 0; k < shape->parameter_count; k++)
         magnitude += fabs(shape->parameters[k]);
+    if (magnitude > LARGEST_SNAPPED_SUM) return;
     if (fabs(*point - on_paper) <= DBL_EPSILON * magnitude) *point = on_paper;
 }
 

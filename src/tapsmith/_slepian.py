@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tapsmith._extras import require
+from tapsmith._filtering import convolve
 
 _QUICKER_DENSE = 16
 _LARGEST_DENSE = 2048  # without SciPy; the work grows with the cube
@@ -69,3 +70,21 @@ def sequences(length: int, half_bandwidth: float, count: int) -> NDArray[np.floa
 def peak_correction(length: int, half_bandwidth: float) -> float:
     """About the largest sample over the true peak, which for an even length lies between two."""
     return 1.0 if length % 2 else length**2 / (length**2 + half_bandwidth)
+
+
+def interpolated_peak(sequence: NDArray[np.float64]) -> float:
+    """The value midway between the central pair of an even-length symmetric sequence."""
+    length = sequence.size
+    # The kernel of band-limited periodic interpolation, at half-sample distances from the centre.
+    kernel = 1 / np.tan((np.arange(length // 2) + 0.5) * (math.pi / length))
+    kernel[1::2] *= -1
+    return 2 * float(sequence[length // 2 :] @ kernel) / length
+
+
+def concentrations(rows: NDArray[np.float64], half_bandwidth: float) -> NDArray[np.float64]:
+    """The fraction of each row's unit energy that the ideal lowpass of that bandwidth keeps."""
+    length = rows.shape[-1]
+    cutoff = 2 * half_bandwidth / length
+    ideal = cutoff * np.sinc(cutoff * np.arange(1 - length, length))
+    kept: NDArray[np.float64] = (rows * convolve(ideal, rows, "valid")).sum(axis=-1)
+    return kept

@@ -1,6 +1,7 @@
 """Designs of a given length. Each returns its taps as an array."""
 
 from tapsmith.taps._bands import bandpass, bandstop, complex_bandpass, highpass, lowpass, multiband
+from tapsmith.taps._minimum_phase import minimum_phase
 from tapsmith.taps._operators import differentiator, fractional_delay, hilbert
 from tapsmith.taps._pulses import halfband, raised_cosine, root_raised_cosine
 from tapsmith.taps._sampling import from_response
@@ -16,6 +17,7 @@ __all__ = [
     "highpass",
     "hilbert",
     "lowpass",
+    "minimum_phase",
     "multiband",
     "raised_cosine",
     "root_raised_cosine",

@@ -1,0 +1,53 @@
+"""SciPy's FIR functions, with SciPy's signatures and conventions, on tapsmith's kernels.
+
+``from tapsmith import signal`` takes the place of ``from scipy import signal``. Any other name,
+and any call that is not FIR filtering along one axis, is handed to SciPy.
+"""
+
+import typing as _typing
+
+from tapsmith.signal import windows
+from tapsmith.signal._convolution import convolve, correlate, fftconvolve, oaconvolve
+from tapsmith.signal._design import (
+    firwin,
+    firwin2,
+    kaiser_atten,
+    kaiser_beta,
+    kaiserord,
+    minimum_phase,
+)
+from tapsmith.signal._filtering import filtfilt, lfilter
+from tapsmith.signal._handover import from_scipy as _from_scipy
+from tapsmith.signal._rates import decimate, resample_poly, upfirdn
+from tapsmith.signal._response import freqz, group_delay
+from tapsmith.signal.windows import get_window
+
+__all__ = [
+    "convolve",
+    "correlate",
+    "decimate",
+    "fftconvolve",
+    "filtfilt",
+    "firwin",
+    "firwin2",
+    "freqz",
+    "get_window",
+    "group_delay",
+    "kaiser_atten",
+    "kaiser_beta",
+    "kaiserord",
+    "lfilter",
+    "minimum_phase",
+    "oaconvolve",
+    "resample_poly",
+    "upfirdn",
+    "windows",
+]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    # Tools probe modules for private names, which must not import SciPy.
+    if name.startswith("_"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = _from_scipy(name, "every call")
+    return globals()[name]

@@ -1,0 +1,229 @@
+"""convolve, correlate, fftconvolve and oaconvolve.
+
+Along an axis where either input has one element, a convolution is only broadcasting. So any call
+that leaves one axis with several elements in both inputs is a filter bank, and ours.
+"""
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tapsmith import _filtering
+from tapsmith._checks import brief
+from tapsmith.signal._arguments import Array, DType, as_floating, in_precision
+from tapsmith.signal._handover import OTHER_TYPES, OUR_TYPES, from_scipy
+
+_SEVERAL_AXES = "convolution over several axes"
+
+
+def _check(x: Array, h: Array, mode: Any) -> None:
+    if x.ndim != h.ndim:
+        raise ValueError(
+            f"in1 and in2 should have the same dimensionality, got shapes {x.shape} and {h.shape}"
+        )
+    if mode not in ("full", "same", "valid"):
+        raise ValueError(f"acceptable mode flags are 'valid', 'same', or 'full', got {brief(mode)}")
+
+
+def _long_axes(x: Array, h: Array, axes: Sequence[int]) -> list[int]:
+    return [axis for axis in axes if x.shape[axis] > 1 and h.shape[axis] > 1]
+
+
+def _along(x: Array, h: Array, axis: int, mode: Any, method: Any, dtype: DType) -> Array:
+    """In the precision of `dtype`, or exactly if that is not a float."""
+    if x.ndim > 1 and mode == "same":  # the result has the shape of x on the other axes too
+        middles = (slice((size - 1) // 2, (size + 1) // 2) for size in h.shape)
+        h = h[
+            tuple(m if x.shape[i] == 1 and i != axis else np.s_[:] for i, m in enumerate(middles))
+        ]
+    if mode != "same" and h.shape[axis] > x.shape[axis]:
+        x, h = h, x
+    if x.dtype is not dtype and dtype.kind in "fc":
+        x = in_precision(x, as_floating(dtype))
+        if x.dtype.kind not in "fc" and h.dtype.kind not in "fc":
+            h = h.astype(dtype)
+    if axis != x.ndim - 1:
+        h = h.transpose(*range(axis), *range(axis + 1, x.ndim), axis)
+    return _filtering.convolve(x, h, mode, axis=axis, method=method)
+
+
+def _in_common_type(x: Array, h: Array, axis: int, mode: str, method: str) -> Any:
+    """Integers stay in int64 if their common type would wrap around."""
+    dtype = np.promote_types(x.dtype, h.dtype)
+    if x.ndim == 0:
+        if dtype.kind not in "iu":
+            return x * h
+        return _in_common_type(x.reshape(1), h.reshape(1), 0, mode, method)[0]
+    y = _along(x, h, axis, mode, method, dtype)
+    if y.dtype == dtype:
+        return y
+    narrow = y.astype(dtype)
+    return y if dtype.kind in "iu" and np.count_nonzero(narrow != y) else narrow
+
+
+def _by_any_method(name: str, in1: ArrayLike, in2: ArrayLike, mode: Any, method: Any) -> Any:
+    x, h = np.asarray(in1), np.asarray(in2)
+    _check(x, h, mode)
+    if method not in ("auto", "direct", "fft"):
+        raise ValueError(f"method must be 'auto', 'direct' or 'fft', got {brief(method)}")
+    if x.dtype.char not in OUR_TYPES or h.dtype.char not in OUR_TYPES:
+        return from_scipy(name, OTHER_TYPES)(in1, in2, mode, method)
+    if x.size == 0 or h.size == 0:
+        raise ValueError(f"in1 and in2 must not be empty, got shapes {x.shape} and {h.shape}")
+    axis = 0
+    if x.ndim > 1:
+        axis, *others = _long_axes(x, h, range(x.ndim)) or [x.ndim - 1]
+        if others:
+            return from_scipy(name, _SEVERAL_AXES)(in1, in2, mode, method)
+        if mode == "valid" and tuple(map(max, x.shape, h.shape)) not in (x.shape, h.shape):
+            raise ValueError(
+                "mode 'valid' needs one input to be at least as large as the other on every axis, "
+                f"got shapes {x.shape} and {h.shape}"
+            )
+    if name == "correlate":
+        h = h[::-1] if h.ndim == 1 else np.asarray(np.flip(h))
+        h = h.conj() if h.dtype.kind == "c" else h
+    # "fft" asks for speed, and the kernels' own choice is never the slower.
+    return _in_common_type(x, h, axis, mode, "direct" if method == "direct" else "auto")
+
+
+def _chosen_axes(axes: Any, x: Array, h: Array) -> Sequence[int]:
+    if axes is None:
+        return range(x.ndim)
+    try:
+        given = [operator.index(axis) for axis in (axes if np.iterable(axes) else (axes,))]
+    except TypeError:
+        raise ValueError(
+            f"axes must be a scalar or iterable of integers, got {brief(axes)}"
+        ) from None
+    if not given:
+        raise ValueError("when provided, axes cannot be empty; use None for all of them")
+    if min(given) < -x.ndim or max(given) >= x.ndim:
+        raise ValueError(f"axes exceeds dimensionality of input: got {given} for {x.ndim} axes")
+    chosen = [axis % x.ndim for axis in given]
+    if len(set(chosen)) < len(chosen):
+        raise ValueError(f"all axes must be unique, got {given}")
+    if any(
+        axis not in chosen and x.shape[axis] != h.shape[axis]
+        for axis in _long_axes(x, h, range(x.ndim))
+    ):
+        raise ValueError(
+            f"incompatible shapes for in1 and in2: {x.shape} and {h.shape} must broadcast on the "
+            f"axes other than {given}"
+        )
+    return chosen
+
+
+def _in_floats(name: str, in1: ArrayLike, in2: ArrayLike, mode: Any, axes: Any) -> Any:
+    x, h = np.asarray(in1), np.asarray(in2)
+    _check(x, h, mode)
+    if x.dtype.char not in OUR_TYPES or h.dtype.char not in OUR_TYPES:
+        return from_scipy(name, OTHER_TYPES)(in1, in2, mode, axes)
+    if x.size == 0 or h.size == 0:
+        return np.empty(0)
+    long_axes = _long_axes(x, h, _chosen_axes(axes, x, h))
+    if len(long_axes) > 1:
+        return from_scipy(name, _SEVERAL_AXES)(in1, in2, mode, axes)
+    if long_axes:
+        dtype = np.promote_types(as_floating(x.dtype), as_floating(h.dtype))
+        return _along(x, h, long_axes[0], mode, "auto", dtype)
+    if x.ndim == 0:
+        return _in_common_type(x, h, 0, mode, "auto")
+    # A plain product, for which SciPy keeps integers. Any axis may have several elements in both.
+    return _in_common_type(x[..., None], h[..., None], x.ndim, mode, "auto")[..., 0]
+
+
+def convolve(in1: ArrayLike, in2: ArrayLike, mode: str = "full", method: str = "auto") -> Any:
+    """Convolve two arrays, as `scipy.signal.convolve` does.
+
+    Parameters
+    ----------
+    in1, in2 : array_like
+        With the same number of axes. Convolution over several axes is handed to SciPy.
+    mode : {"full", "same", "valid"}
+        "same" has the shape of `in1`. For "valid", either input may be the larger.
+    method : {"auto", "direct", "fft"}
+        "auto" and "fft" both take the faster method. A NaN spreads no further with either.
+
+    Returns
+    -------
+    ndarray
+        In the inputs' common dtype, or int64 if that would wrap around.
+
+    Examples
+    --------
+    >>> ts.signal.convolve([1, 2, 3], [1, 1])
+    array([1, 3, 5, 3])
+    """
+    return _by_any_method("convolve", in1, in2, mode, method)
+
+
+def correlate(in1: ArrayLike, in2: ArrayLike, mode: str = "full", method: str = "auto") -> Any:
+    """Cross-correlate two arrays, as `scipy.signal.correlate` does.
+
+    Parameters
+    ----------
+    in1, in2, mode, method
+        As for `convolve`.
+
+    Returns
+    -------
+    ndarray
+        The convolution of `in1` with the reversed conjugate of `in2`.
+
+    Examples
+    --------
+    >>> ts.signal.correlate([0, 1, 2, 0], [1, 2], "valid")
+    array([2, 5, 2])
+    """
+    return _by_any_method("correlate", in1, in2, mode, method)
+
+
+def fftconvolve(
+    in1: ArrayLike, in2: ArrayLike, mode: str = "full", axes: ArrayLike | None = None
+) -> Any:
+    """Convolve two arrays in floating point, as `scipy.signal.fftconvolve` does.
+
+    Parameters
+    ----------
+    in1, in2, mode
+        As for `convolve`.
+    axes : int or sequence of int, optional
+        The axes to convolve along, by default all. The others broadcast.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> ts.signal.fftconvolve([[1, 2, 3]], [[1, 1], [1, -1]], axes=1)
+    array([[ 1.,  3.,  5.,  3.],
+           [ 1.,  1.,  1., -3.]])
+    """
+    return _in_floats("fftconvolve", in1, in2, mode, axes)
+
+
+def oaconvolve(
+    in1: ArrayLike, in2: ArrayLike, mode: str = "full", axes: ArrayLike | None = None
+) -> Any:
+    """Convolve two arrays in floating point, as `scipy.signal.oaconvolve` does.
+
+    Parameters
+    ----------
+    in1, in2, mode, axes
+        As for `fftconvolve`. Along one axis the two are the same.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> ts.signal.oaconvolve([1, 2, 3], [1, 1], "same")
+    array([1., 3., 5.])
+    """
+    return _in_floats("oaconvolve", in1, in2, mode, axes)

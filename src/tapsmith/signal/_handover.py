@@ -1,0 +1,21 @@
+"""What is left to SciPy."""
+
+import sys
+from typing import Any
+
+from tapsmith._extras import require
+
+# The dtype codes that the kernels take. Objects and long doubles are not among them.
+OUR_TYPES = "dfDFlqihbLQIHB?e"
+
+OTHER_TYPES = "this dtype"
+RECURSIVE = "an IIR denominator"
+
+
+def from_scipy(name: str, reason: str) -> Any:
+    try:
+        return getattr(sys.modules.get("scipy.signal") or require("scipy.signal", "scipy"), name)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f"tapsmith.signal.{name} hands {reason} to SciPy; {error}", name=error.name
+        ) from None
