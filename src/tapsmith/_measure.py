@@ -29,7 +29,7 @@ class Measurement(Record, Tabular):
     ripple_db : float
         The largest peak ripple ``-20 log10(1 - deviation / gain)`` in any other band.
     margin_db : float
-        ``20 log10(allowed / actual deviation)`` in the band where that is least. A miss is negative.
+        ``20 log10(allowed / actual deviation)`` in the worst band. It is negative for a miss.
     deviations, worst_frequencies : ndarray
         For each band, the largest distance of the magnitude from the gain, and where it is.
     phase_type : int or None

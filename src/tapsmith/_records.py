@@ -30,7 +30,8 @@ class Record:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        return _same(self._values().values(), other._values().values())
+        names = [field.name for field in dataclasses.fields(self) if field.compare]
+        return _same(*([getattr(record, name) for name in names] for record in (self, other)))
 
     def __getstate__(self) -> tuple[int, dict[str, Any]]:
         return _FORMAT, self._values()

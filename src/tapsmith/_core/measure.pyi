@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 MAX_BANDS: int
 MAX_MEASURED_TAPS: int
 MAX_TAP_SUM: float
+VERDICT: np.dtype[np.void]
 
 def measure(
     h: ArrayLike, bands: ArrayLike, fs: float

@@ -13,7 +13,7 @@ MAX_BANDS = TSM_MAX_BANDS
 MAX_MEASURED_TAPS = TSM_MAX_MEASURED_TAPS
 MAX_TAP_SUM = TSM_MAX_TAP_SUM
 
-cdef object VERDICT = np.dtype(
+VERDICT = np.dtype(
     [("attenuation_db", "f8"), ("ripple_db", "f8"), ("margin_db", "f8"), ("meets", "i")], align=True
 )
 cdef object READING = np.dtype(
