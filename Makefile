@@ -5,19 +5,23 @@ VENV := .venv
 PY := $(VENV)/bin/python
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-COMPILED := CMakeLists.txt $(wildcard cmake/*) $(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd' -o -name CMakeLists.txt)
+COMPILED := CMakeLists.txt $(wildcard cmake/*) tools/generate_cython_api.py \
+	$(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd' -o -name CMakeLists.txt)
 C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h' '*.cpp')
 
-.PHONY: build demo test bench lint format coefficients clean
+.PHONY: build tools demo test bench lint format reference coefficients costs clean
 .PRECIOUS: $(VENV)/group-%
 
 build: $(VENV)/built
+
+# Installs ahead what the checks need, so that they can run side by side.
+tools: build $(addprefix $(VENV)/group-,demo test lint package)
 
 demo: build $(VENV)/group-demo
 	$(PY) examples/ecg.py
 
 test: build $(VENV)/group-test
-	$(PY) -m pytest
+	$(PY) -m pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile
 
 bench: build $(VENV)/group-bench
 	$(PY) -m pytest benchmarks
@@ -26,6 +30,7 @@ lint: build $(VENV)/group-lint $(VENV)/group-test
 	$(PY) -m ruff check
 	$(PY) -m ruff format --check
 	$(PY) -m mypy
+	$(PY) -m mypy.stubtest --mypy-config-file pyproject.toml tapsmith._core
 	@clang-format --dry-run --Werror $(C_FILES)
 
 format: $(VENV)/group-lint
@@ -33,9 +38,22 @@ format: $(VENV)/group-lint
 	$(PY) -m ruff format --quiet
 	@clang-format -i $(C_FILES)
 
+reference: build $(VENV)/group-test
+	$(PY) tools/public_api.py
+
 coefficients: $(VENV)/group-lint $(VENV)/group-test
 	$(PY) tools/generate_coefficients.py > csrc/kernels/coefficients.h
 	@clang-format -i csrc/kernels/coefficients.h
+
+# Times the convolution methods on this machine, and fits the model by which "auto" chooses.
+costs: $(VENV)/group-build $(VENV)/group-lint $(VENV)/group-test
+	cmake -S . -B build/c -G Ninja
+	cmake --build build/c --target tapsmith_internals
+	$(CC) -O2 -Icsrc -Icsrc/include tools/time_methods.c build/c/csrc/libtapsmith_internals.a \
+		-lm -lpthread -o build/time_methods
+	$(PY) tools/fit_cost_model.py build/time_methods > build/costs.h
+	mv build/costs.h csrc/convolve/costs.h
+	@clang-format -i csrc/convolve/costs.h
 
 clean:
 	rm -rf build $(VENV)

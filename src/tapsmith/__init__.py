@@ -1,5 +1,6 @@
 """Design FIR filters by the window method, and run them on SIMD code."""
 
+import contextlib as _contextlib
 import importlib as _importlib
 import typing as _typing
 
@@ -28,7 +29,11 @@ if _typing.TYPE_CHECKING:
     from tapsmith._sweep import Sweep, sweep
     from tapsmith._window_metrics import WindowMetrics, window_metrics
 
-__version__ = _version()
+__version__: str = _version()
+
+# threadpoolctl does not look for plug-ins, so it has to be told now if it is there.
+with _contextlib.suppress(ImportError):
+    _importlib.import_module("tapsmith._integrations.threadpoolctl")
 
 __all__ = [
     "FIR",

@@ -1,7 +1,10 @@
 """Convolution."""
 
-from typing import Any, Literal, TypeAlias
+import functools
+import sys
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
+from numpy import ndarray
 from numpy.typing import ArrayLike, NDArray
 
 from tapsmith._checks import choose
@@ -17,6 +20,34 @@ PADS = {"zeros": 0, "edge": 1, "reflect": 2, "odd": 3, "wrap": 4}
 METHODS = {"auto": 0, "direct": 1, "fft": 2}
 
 
+class _DaskArray(Protocol):
+    """Enough to tell a Dask array by, with no need for Dask."""
+
+    @property
+    def numblocks(self) -> Any: ...
+
+
+_Lazy = TypeVar("_Lazy", bound=_DaskArray)
+
+
+def _is_dask(x: object) -> bool:
+    module = sys.modules.get("dask.array")
+    return isinstance(x, getattr(module, "Array", ()))
+
+
+@overload
+def convolve(
+    x: _Lazy,
+    h: ArrayLike,
+    mode: Mode = "full",
+    *,
+    axis: int = -1,
+    pad: Pad = "zeros",
+    method: Method = "auto",
+    out: None = None,
+    workers: int | None = None,
+) -> _Lazy: ...
+@overload
 def convolve(
     x: ArrayLike,
     h: ArrayLike,
@@ -27,13 +58,25 @@ def convolve(
     method: Method = "auto",
     out: NDArray[Any] | None = None,
     workers: int | None = None,
-) -> NDArray[Any]:
+) -> NDArray[Any]: ...
+def convolve(
+    x: Any,
+    h: ArrayLike,
+    mode: Mode = "full",
+    *,
+    axis: int = -1,
+    pad: Pad = "zeros",
+    method: Method = "auto",
+    out: NDArray[Any] | None = None,
+    workers: int | None = None,
+) -> Any:
     """Filter a signal.
 
     Parameters
     ----------
     x : array_like
-        The signal, with any number of channels in any layout.
+        The signal, with any number of channels in any layout. A Dask array gives a Dask array, and
+        nothing is computed until that is.
     h : array_like
         Taps along the last axis. Leading axes broadcast against the other axes of `x`, which gives
         filter banks and a filter for each channel.
@@ -72,6 +115,15 @@ def convolve(
     >>> ts.convolve([3.0, 6.0, 9.0], [1 / 4, 1 / 2, 1 / 4], "same", pad="odd")
     array([3., 6., 9.])
     """
+    if type(x) is not ndarray and _is_dask(x):
+        from tapsmith._integrations import dask
+
+        if out is not None:
+            raise TypeError("out cannot take a lazy result; use the result's store method")
+        kernel = functools.partial(convolve, pad=pad, method=method, workers=workers)
+        return dask.convolve(
+            kernel, x, h, mode, axis, wraps=choose("pad", pad, PADS) == PADS["wrap"]
+        )
     return filtering.convolve(
         x,
         h,

@@ -1,0 +1,99 @@
+"""Lazy convolution of Dask arrays.
+
+An output that needs no padding comes from its chunk and an overlap with the chunks beside it. The
+others come from filtering just the ends of the signal, so that padding is the kernel's own.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import dask.array as da
+import numpy as np
+from dask.array.overlap import ensure_minimum_chunksize, overlap
+from numpy.typing import ArrayLike, NDArray
+
+from tapsmith._checks import as_integer, as_numbers
+
+# Called with a signal, taps and a mode, and filters along the last axis.
+Kernel: TypeAlias = Callable[..., NDArray[Any]]
+
+
+def _filter_block(
+    kernel: Kernel, mode: str, keep: slice, block: NDArray[Any], taps: NDArray[Any]
+) -> NDArray[Any]:
+    return kernel(block, taps, mode)[..., keep]
+
+
+def _overhang(mode: str, numtaps: int) -> tuple[int, int]:
+    """How many outputs reach beyond the start of the signal, and how many beyond its end."""
+    memory = numtaps - 1
+    return {
+        "full": (memory, memory),
+        "same": (memory - memory // 2, memory // 2),
+        "valid": (0, 0),
+        "causal": (memory, 0),
+    }[mode]
+
+
+def _check_signal(x: Any) -> None:
+    if x.ndim == 0:
+        raise ValueError("x must have at least one axis, got a scalar")
+    if any(math.isnan(length) for length in x.shape):
+        raise ValueError(f"x must have known chunks, got shape {x.shape}; use compute_chunk_sizes")
+    if x.dtype.kind == "O":
+        raise TypeError("x must have a numeric dtype if it is a Dask array, got dtype object")
+
+
+def convolve(kernel: Kernel, x: Any, h: ArrayLike, mode: str, axis: int, wraps: bool) -> Any:
+    _check_signal(x)
+    axis = as_integer("axis", axis, -(2**31), 2**31)
+    if not -x.ndim <= axis < x.ndim:
+        raise np.exceptions.AxisError(axis, x.ndim)
+    x = da.moveaxis(x, axis, -1)
+    taps = as_numbers("h", h)
+    # A signal with no samples shows bad arguments now, and not when the result is computed.
+    empty_result = kernel(np.empty_like(x._meta, shape=(*x.shape[:-1], 0)), taps, mode)
+    lazy_taps = da.from_array(taps.copy(), chunks=-1)
+    result_axes, tap_axis = tuple(range(empty_result.ndim)), empty_result.ndim
+
+    def filtered(blocks: Any, mode: str, lengths: list[int], keep: slice = slice(None)) -> Any:
+        return da.blockwise(
+            functools.partial(_filter_block, kernel, mode, keep),
+            result_axes,
+            *(blocks, result_axes[-x.ndim :]),
+            *(lazy_taps, (*result_axes[-taps.ndim : -1], tap_axis)),
+            adjust_chunks={result_axes[-1]: tuple(lengths)},
+            concatenate=True,
+            meta=empty_result,
+            token="convolve",
+        )
+
+    def joined(blocks: Any) -> Any:
+        return blocks.rechunk({x.ndim - 1: -1})
+
+    length, numtaps = x.shape[-1], taps.shape[-1]
+    head, tail = _overhang(mode, numtaps)
+    if length < 2 * numtaps:
+        count = max(0, length - (numtaps - 1) + head + tail) if length else 0
+        return da.moveaxis(filtered(joined(x), mode, [count]), -1, axis)
+
+    x = x.rechunk({x.ndim - 1: ensure_minimum_chunksize(numtaps, x.chunks[-1])})
+    # With this overlap, an output lands in the chunk of the input that has its index.
+    depth = dict.fromkeys(range(x.ndim), (0, 0)) | {x.ndim - 1: (head, numtaps - 1 - head)}
+    overlapped = overlap(x, depth, boundary="none", allow_rechunk=False)
+    lengths = [size - (numtaps - 1) for size in overlapped.chunks[-1]]
+    parts = [filtered(overlapped, "valid", lengths)]
+
+    first, last = x[..., :numtaps], x[..., -numtaps:]
+    if wraps:
+        first = last = joined(da.concatenate([first, last], axis=-1))
+    if head:
+        parts.insert(0, filtered(first, mode, [head], slice(head)))
+    if tail:
+        parts.append(filtered(last, mode, [tail], slice(-tail, None)))
+    lengths[0] += head
+    lengths[-1] += tail
+    result = da.concatenate(parts, axis=-1).rechunk({result_axes[-1]: tuple(lengths)})
+    return da.moveaxis(result, -1, axis)
