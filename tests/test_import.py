@@ -1,4 +1,4 @@
-"""`import tapsmith` is light: no optional package, no thread, and only the modules of the kernels."""
+"""`import tapsmith` loads no optional package, starts no thread, and leaves the rest for later."""
 
 import json
 import subprocess

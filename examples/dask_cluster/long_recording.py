@@ -1,4 +1,4 @@
-"""Measure the noise that a bandpass lets through, on a cluster that never holds the whole signal."""
+"""Measure the noise that a bandpass lets through. No worker ever holds the whole signal."""
 
 import dask.array as da
 import numpy as np
