@@ -240,6 +240,7 @@ def test_a_bad_length_is_named(name, arguments, numtaps):
     [
         ("multiband", (9, [0.2, 0.4], [1, 0]), {}, "3 values"),
         ("multiband", (9, [0.4, 0.2], [1, 0, 1]), {}, "must increase"),
+        ("multiband", (9, [1e-320], [1, 0]), {}, "cutoff must be at least"),
         ("multiband", (8, [0.4], [0, 0.5]), {}, "use 7 or 9"),
         ("multiband", (9, [0.4], [1, np.nan]), {}, "gains must be finite"),
         ("from_response", (9, [0, 1], [1]), {}, "same length"),

@@ -1,21 +1,26 @@
 """The textbook's estimates of a filter's order. They are a starting point, not a design."""
 
-import itertools
 import math
-from typing import TYPE_CHECKING
 
-from tapsmith._catalogue import WindowLike, find
+from tapsmith._catalogue import WindowLike, find, is_named
+from tapsmith._checks import brief
+from tapsmith._spec import Spec, as_spec
+from tapsmith._window_metrics import window_metrics
 
-if TYPE_CHECKING:
-    from tapsmith._spec import Spec
-
-# The attenuation in dB, and the transition width (in units of Nyquist) times the order.
+# The attenuation in dB, and the transition width (in units of Nyquist) times the order, as the
+# textbook prints them. Other windows are measured.
 _TEXTBOOK = {
     "rectangular": (20.9, 1.84),
     "hann": (43.9, 6.22),
     "hamming": (54.5, 6.64),
     "blackman": (75.3, 11.12),
 }
+# A width in samples, or a length that must be even, leaves no one shape to measure.
+_LENGTH_BOUND = ("gaussian", "general_gaussian", "exponential", "kaiser_bessel_derived")
+
+
+class NoEstimate(ValueError):
+    """The window is valid, but the textbook's rule does not apply to it."""
 
 
 def kaiser_beta(attenuation_db: float) -> float:
@@ -32,19 +37,80 @@ def kaiser_order(attenuation_db: float, width: float) -> float:
     return (attenuation_db - 7.95) / (2.285 * math.pi * width)
 
 
-def estimate_order(spec: "Spec", window: WindowLike = "kaiser") -> int:
-    """Estimate the order that a specification needs, by the textbook's formulas."""
-    steps = [pair for pair in itertools.pairwise(spec.bands) if pair[0].gain != pair[1].gain]
-    if not steps:
-        return 0
-    width = min(above.low - below.high for below, above in steps) / (spec.fs / 2)
-    height = max(abs(above.gain - below.gain) for below, above in steps)
-    levels = [-20 * math.log10(band.deviation / height) for band in spec.bands]
-    if window == "equiripple":
-        return max(0, math.ceil(((max(levels) + min(levels)) / 2 - 13) / (14.6 * width / 2)))
-    name = find(window if isinstance(window, str) else window[0]).name
-    if name == "kaiser":
-        return max(0, math.ceil(kaiser_order(max(levels), width)))
-    if name not in _TEXTBOOK or _TEXTBOOK[name][0] < max(levels):
-        raise ValueError(f"the textbook has no {name} filter that reaches {max(levels):.1f} dB")
-    return 2 * math.ceil(_TEXTBOOK[name][1] / width / 2)
+def canonical(window: WindowLike) -> WindowLike:
+    """The window under its own name, and as a tuple only if it has parameters."""
+    name, *parameters = (window,) if isinstance(window, str) else window
+    return (find(name).name, *parameters) if parameters else find(name).name
+
+
+def _needed_levels(spec: Spec) -> list[float]:
+    """Each band's limit in dB below the largest step in gain, whose ripple reaches every band."""
+    step = max((abs(right.gain - left.gain) for left, right in spec._transitions), default=1.0)
+    return [20 * (math.log10(step) - math.log10(band.deviation)) for band in spec.bands]
+
+
+def _figures(window: WindowLike) -> tuple[float, float]:
+    name = window if isinstance(window, str) else window[0]
+    if name == window and name in _TEXTBOOK:
+        return _TEXTBOOK[name]
+    if name in _LENGTH_BOUND:
+        raise NoEstimate(f"the {name} window's shape depends on its length; use design or sweep")
+    metrics = window_metrics(window)
+    return metrics.attenuation_db, metrics.transition_width * (metrics.n - 1)
+
+
+def _round_up(order: float, multiple: int = 1) -> int:
+    if not order < 2**63:
+        raise NoEstimate(f"spec needs an order of {order:.3g}; widen its transitions")
+    # Rounding in the edges must not push an order that is whole on paper to the next one.
+    return multiple * math.ceil(max(0, order) / multiple * (1 - 1e-12))
+
+
+def estimate_order(spec: Spec, window: WindowLike = "kaiser") -> int:
+    """Estimate the order that a specification needs, by the textbook's formulas.
+
+    The narrowest transition and the smallest deviation decide. A filter of this order often misses
+    the specification; `design` returns one that does not.
+
+    Parameters
+    ----------
+    spec : Spec
+    window : str or tuple
+        ``"kaiser"`` uses Kaiser's formula for his window, and ``"equiripple"`` his formula for
+        optimal filters. Any other window, ``("kaiser", beta)`` too, has a fixed transition width
+        times order, and the result is rounded up to an even number.
+
+    Returns
+    -------
+    int
+        The order, which is ``numtaps - 1``.
+
+    Raises
+    ------
+    ValueError
+        If the window's attenuation is less than the specification needs.
+
+    Examples
+    --------
+    >>> spec = ts.Spec.lowpass(passband=0.3, stopband=0.5, attenuation_db=40)
+    >>> [ts.estimate_order(spec, window) for window in ("hann", "kaiser", "equiripple")]
+    [32, 23, 19]
+    """
+    spec = as_spec(spec)
+    if not is_named(window):
+        raise TypeError(f"window must be a name such as 'hann' or a tuple, got {brief(window)}")
+    levels = _needed_levels(spec)
+    gap = min((right.low - left.high for left, right in spec._transitions), default=math.inf)
+    width = max(gap / spec.fs * 2, math.ulp(0))
+    if isinstance(window, str) and window.lower() == "equiripple":
+        return _round_up(((max(levels) + min(levels)) / 2 - 13) / (7.3 * width))
+    window = canonical(window)
+    if window == "kaiser":
+        return _round_up(kaiser_order(max(levels), width))
+    attenuation_db, factor = _figures(window)
+    if spec._transitions and not attenuation_db >= max(levels) - 1e-9:
+        raise NoEstimate(
+            f"window {brief(window)} gives {attenuation_db:.1f} dB, but spec needs "
+            f"{max(levels):.1f} dB; use a stronger window, such as 'kaiser'"
+        )
+    return _round_up(factor / width, multiple=2)

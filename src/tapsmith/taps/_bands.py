@@ -11,10 +11,12 @@ from tapsmith._core import windows
 from tapsmith._core.runtime import MAX_TAPS
 from tapsmith.taps._ideal import centred_times, common_batch, cos_pi, sin_pi
 
+_LOWEST_CUTOFF = 1e-200  # of fs; far below it, the taps would underflow
+
 
 def _check_cutoffs(cutoffs: NDArray[np.float64], fs: float) -> None:
     if cutoffs.ndim == 1:  # plain floats are quicker for one design
-        edges = [0.0, *cutoffs.tolist(), fs / 2]
+        edges = [_LOWEST_CUTOFF * fs, *cutoffs.tolist(), fs / 2]
         if all(map(float.__lt__, edges, edges[1:])):
             return
     outside = cutoffs[~((cutoffs > 0) & (cutoffs < fs / 2))]
@@ -23,6 +25,8 @@ def _check_cutoffs(cutoffs: NDArray[np.float64], fs: float) -> None:
         raise ValueError(
             f"cutoff must lie strictly between 0 and fs / 2 = {fs / 2:g}, got {outside[0]:g}{hint}"
         )
+    if (cutoffs < _LOWEST_CUTOFF * fs).any():
+        raise ValueError(f"cutoff must be at least {_LOWEST_CUTOFF:g} of fs, got {cutoffs.min():g}")
     disordered = cutoffs[(np.diff(cutoffs) <= 0).any(axis=-1)]
     if disordered.size:
         raise ValueError(f"cutoff must increase, got {brief(disordered[0].tolist())}")
