@@ -132,7 +132,7 @@ def _extent(array: Any) -> tuple[int, int]:
 @register_jitable
 def _overlap(a: Any, b: Any) -> bool:
     (a_low, a_high), (b_low, b_high) = _extent(a), _extent(b)
-    return a_low < b_high and b_low < a_high
+    return bool(a_low < b_high and b_low < a_high)
 
 
 @register_jitable
