@@ -1,0 +1,53 @@
+"""From bytes to text with one kind of line end, space and minus."""
+
+import codecs
+import re
+
+from tapsmith._files.numbers import LineError
+
+MAX_SEPARATORS = 1 << 22  # Each costs an object, so this bounds the memory that a file can take.
+
+_MARKS = (  # UTF-32's begins like UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = {
+    **dict.fromkeys(map(ord, "\r\v\f\x85\u2028\u2029"), "\n"),
+    **dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"), "-"),
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"), ""),
+    **dict.fromkeys(map(ord, "\u201c\u201d"), '"'),
+    **dict.fromkeys(map(ord, "\u2018\u2019"), "'"),
+    0x2026: "...",
+}
+_NOT_TEXT = "this is not text or NPY; export the taps as text or CSV"
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if 0 not in data:
+        return None
+    # Without a mark, the zero halves of the digits tell UTF-16's byte order.
+    return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+
+
+def decode(data: bytes) -> str:
+    encoding = _unicode_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise ValueError(_NOT_TEXT) from None
+        # Digits are the same in every legacy code page. A wrong guess garbles only the comments,
+        # or makes a line unreadable, which is an error.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    text = text.removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_PLAIN)
+    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        raise LineError(text.count("\n", 0, control.start()) + 1, _NOT_TEXT)
+    if sum(map(text.count, "\n,;]")) > MAX_SEPARATORS:
+        raise ValueError(f"this has over {MAX_SEPARATORS} lines and fields, too many for taps")
+    return text

@@ -1,0 +1,48 @@
+"""NumPy's own format."""
+
+import io
+import math
+import tokenize
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy_format
+from numpy.typing import NDArray
+
+from tapsmith._files.contents import Contents, as_one_filter
+
+
+def write(contents: Contents) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, contents.taps)
+    return buffer.getvalue()
+
+
+def matches(data: bytes) -> bool:
+    return data.startswith(npy_format.MAGIC_PREFIX)
+
+
+def _read_header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about the spelling of old headers
+            if npy_format.read_magic(stream) == (1, 0):
+                return npy_format.read_array_header_1_0(stream)
+            return npy_format.read_array_header_2_0(stream)
+    except (ValueError, TypeError, LookupError, SyntaxError, RecursionError, tokenize.TokenError):
+        raise ValueError("the header of this NPY file is damaged") from None
+
+
+def read(data: bytes) -> NDArray[Any]:
+    # np.load would allocate whatever size the header claims.
+    stream = io.BytesIO(data)
+    shape, _, dtype = _read_header(stream)
+    if dtype.kind not in "iufc" or dtype.char in "gG":
+        raise ValueError(f"taps must be numbers of up to double precision, got dtype {dtype}")
+    if sum(length != 1 for length in shape) > 1:
+        raise ValueError(f"taps must be one row or one column, got shape {shape}")
+    body = stream.read()
+    if len(body) != math.prod(shape) * dtype.itemsize:
+        raise ValueError(f"this NPY file has {len(body)} bytes of data for {shape} of {dtype}")
+    with np.errstate(invalid="ignore"):  # A signalling NaN is refused like any other.
+        return as_one_filter(np.frombuffer(body, dtype))

@@ -1,0 +1,109 @@
+"""Taps without brackets: a row, a column, or either beside an index."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tapsmith._checks import brief
+from tapsmith._files import rows
+from tapsmith._files.numbers import INTEGER, Line, LineError, to_number
+
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]++,[0-9]++(?:[eE][-+]?[0-9]++)?+")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def _counts(texts: list[str]) -> bool:
+    """Whether these are 0, 1, 2... or the like: an index, perhaps centred on 0."""
+    numbers = [re.fullmatch(r"(-?[0-9]{1,9})(?:[.,]0++(?:e\+00)?)?", text) for text in texts[:1]]
+    if len(texts) < 2 or numbers[0] is None:
+        return False
+    first = int(numbers[0][1])
+    try:
+        values = [float(text.replace(",", ".")) for text in texts]
+    except ValueError:
+        return False
+    return first in (0, 1, -(len(texts) // 2)) and values == list(range(first, first + len(texts)))
+
+
+def _commas_are_decimal(lines: list[Line], header: Line | None) -> bool:
+    text = "\n".join(line.text for line in lines)
+    if "," not in text or "." in text:
+        return False
+    words = re.split(r'[\s;"]++', text.replace('",', '"').replace(',"', '"'))
+    with_comma = [word for word in words if "," in word]
+    if not with_comma or not all(map(_DECIMAL_COMMA.fullmatch, with_comma)):
+        return False
+    first = next(line for line in lines if with_comma[0] in line.text)
+    are_pairs = all(_DECIMAL_COMMA.fullmatch(line.text) for line in lines)
+    if are_pairs and header and re.fullmatch(r"[^,]*+,[^\s,][^,]*+", header.text):
+        return False  # The header has two columns too.
+    if are_pairs and (len(lines) == 1 or _counts([word.partition(",")[0] for word in with_comma])):
+        other = "separates two values"
+    elif all(map(_GROUPED.fullmatch, with_comma)):
+        other = "groups thousands"
+    else:
+        return True
+    raise LineError(
+        first.number,
+        f"cannot tell whether the comma in {brief(with_comma[0])} is a decimal mark or {other}; "
+        f"write decimal points, and put a space after a separating comma",
+    )
+
+
+def _fields(lines: list[Line], header: Line | None) -> list[list[Line]]:
+    if not _commas_are_decimal(lines, header):
+        return [rows.split(line, ";,\t") for line in lines]
+    table = [rows.split(line, ";\t," if '"' in line.text else ";\t") for line in lines]
+    return [[Line(number, text.replace(",", ".")) for number, text in row] for row in table]
+
+
+def _is_wrapped_list(lines: list[Line], table: list[list[Line]]) -> bool:
+    """Whether each line but the last ends in a comma, and not just for an empty column."""
+    ends = [line.text.endswith(",") for line in lines]
+    return all(ends[:-1]) and (not ends[-1] or len(table[-1]) < len(table[0]))
+
+
+def _one_series(lines: list[Line], table: list[list[Line]]) -> list[Line]:
+    widths = {len(row) for row in table}
+    if widths == {2} and _counts([row[0].text for row in table]):
+        return [row[1] for row in table]
+    if len(table) == 2 and len(widths) == 1 and _counts([field.text for field in table[0]]):
+        return table[1]
+    if len(table) == 1 or widths == {1} or _is_wrapped_list(lines, table):
+        return [field for row in table for field in row]
+    for row in table:  # A stray word explains more than the table's shape does.
+        for field in row:
+            to_number(field)
+    wide = next(row for row in table if len(row) > 1)
+    raise LineError(
+        wide[0].number,
+        f"there are {len(wide)} values on this line and {len(table)} lines of values, but taps are "
+        f"one row or one column; if this is one long list, put it in braces {{...}}",
+    )
+
+
+def _refuse_numeric_header(column: list[Line], taps: NDArray[Any]) -> None:
+    """A lone integer above the taps may be their count, or the 0 that pandas names a column."""
+    first, rest = column[0], taps[1:]
+    if not INTEGER.fullmatch(first.text) or (rest == np.rint(rest.real)).all():
+        return
+    only_rest_is_symmetric = rest.size > 2 and np.allclose(rest / 2, rest[::-1] / 2, 1e-9, 0)
+    if taps[0] == rest.size > 1 or (only_rest_is_symmetric and rest[0] != taps[0]):
+        raise LineError(
+            first.number,
+            f"cannot tell whether {brief(first.text)} is a header or the first tap; remove it, "
+            f"or write {first.text[:20]}.0 if it is a tap",
+        )
+
+
+def read(lines: list[Line], header: Line | None) -> NDArray[Any]:
+    if len(lines) > 1 and re.fullmatch(r"[,;\t]0", lines[0].text) and lines[1].text[:1] == "0":
+        header, lines = lines[0], lines[1:]  # what pandas writes above an index and a column
+    table = _fields(lines, header)
+    series = _one_series(lines, table)
+    taps = np.array([to_number(field) for field in series])
+    if len(series) > 1 and len(table[0]) == 1:
+        _refuse_numeric_header(series, taps)
+    return taps
