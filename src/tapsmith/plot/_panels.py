@@ -1,0 +1,180 @@
+"""Drawing each view of a filter on its axes."""
+
+from typing import Any
+
+import numpy as np
+
+import tapsmith as ts
+from tapsmith.plot._canvas import (
+    Axes,
+    Floats,
+    decibels,
+    grid,
+    label_frequency,
+    legend_above,
+    matplotlib,
+    peaks,
+    thinned,
+)
+from tapsmith.plot._subject import Curve, Subject
+
+_FORBIDDEN: dict[str, Any] = {"facecolor": "#d6272820", "edgecolor": "#d62728b0", "linewidth": 0.8}
+_FAR_DB = 1000  # beyond any axis
+_MOST_STEMS = 160
+
+
+def _draw(ax: Axes, x: Floats, y: Floats, curve: Curve, color: Any = None) -> Any:
+    """Returns the color, which follows the axes' cycle so that several calls can share them."""
+    label = curve.label if color is None else None
+    return ax.plot(*thinned(x, y), linewidth=1.1, label=label, color=color)[0].get_color()
+
+
+def _shade(ax: Axes, band: ts.Band, reference: float) -> None:
+    edges = [band.low, band.high]
+    lower, upper = decibels((band.gain + np.array([-1, 1]) * band.deviation) / reference)
+    ax.fill_between(edges, upper, _FAR_DB, label="forbidden", **_FORBIDDEN)
+    if band.gain > band.deviation:
+        ax.fill_between(edges, -_FAR_DB, lower, **_FORBIDDEN)
+
+
+def _mark_worst(ax: Axes, curve: Curve, color: Any, references: dict[int, float]) -> Floats:
+    """Circle the worst point of the bands with these indices, and return its level."""
+    if curve.measurement is None:
+        return np.empty(0)
+    where = curve.measurement.worst_frequencies[list(references)]
+    response = ts.dtft(curve.taps, where, fs=curve.measurement.spec.fs)
+    levels = decibels(response / list(references.values()))
+    style: dict[str, Any] = {"mfc": "white", "mew": 1.4, "zorder": 3, "clip_on": False}
+    ax.plot(where, levels, "o", color=color, label="worst point", **style)
+    return levels
+
+
+def legend(ax: Axes, subject: Subject) -> None:
+    entries: dict[str, Any] = {}
+    for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+        entries.setdefault(label, handle)
+    if len(subject.curves) == 1:
+        entries.pop(subject.curves[0].label, None)
+    if entries:
+        legend_above(ax, entries)
+
+
+def gain(ax: Axes, subject: Subject) -> None:
+    freqs = grid(*subject.span, subject.fs, subject.numtaps)
+    bands = subject.spec.bands if subject.spec else ()
+    shown = [decibels(np.array([band.gain + band.deviation for band in bands]))]
+    for curve in subject.curves:
+        levels = decibels(ts.dtft(curve.taps, freqs, fs=subject.fs))
+        color = _draw(ax, freqs, levels, curve)
+        shown.append(_mark_worst(ax, curve, color, dict.fromkeys(range(len(bands)), 1.0)))
+        shown.append(levels.max(keepdims=True))
+        if not bands:  # Show most of the sidelobes, and not the depth of the nulls.
+            lobes = peaks(levels)
+            shown.append(np.quantile(lobes if lobes.size else levels, [0.1]))
+    for band in bands:
+        _shade(ax, band, 1.0)
+    top, bottom = np.concatenate(shown).max(), np.concatenate(shown).min()
+    depth = min(top - bottom + 30, 340)
+    ax.set(xlim=subject.span, ylim=(top - depth, top + depth / 12), ylabel="Gain (dB)")
+    label_frequency(ax, subject.fs)
+
+
+def _passband_by_eye(ax: Axes, subject: Subject) -> None:
+    """With no specification, the passband is what lies within 3 dB of the peak."""
+    freqs = grid(*subject.span, subject.fs, subject.numtaps)
+    whole = decibels(ts.dtft(subject.curves[0].taps, freqs, fs=subject.fs))
+    inside = np.flatnonzero(whole >= whole.max() - 3)
+    edges = freqs[max(inside[0] - 1, 0)], freqs[min(inside[-1] + 1, freqs.size - 1)]
+    freqs = grid(*edges, subject.fs, subject.numtaps)
+    ripples = []
+    for curve in subject.curves:
+        levels = decibels(ts.dtft(curve.taps, freqs, fs=subject.fs))
+        _draw(ax, freqs, levels, curve)
+        turns = np.concatenate([peaks(levels), -peaks(-levels), [levels.max()]])
+        ripples.append(turns[turns >= levels.max() - 3])
+    top, spread = np.concatenate(ripples).max(), float(np.ptp(np.concatenate(ripples)))
+    spread = spread if spread > 1e-10 else 1.5
+    ax.set(xlim=edges, ylim=(top - 2 * spread, top + spread / 2))
+
+
+def _passband_with_limits(ax: Axes, subject: Subject, bands: dict[int, ts.Band]) -> None:
+    low, high = min(b.low for b in bands.values()), max(b.high for b in bands.values())
+    margin = (high - low) / 25 or subject.fs / subject.numtaps / 4
+    shown = []
+    for curve in subject.curves:
+        color = None
+        for band in bands.values():
+            edges = max(band.low - margin, 0), min(band.high + margin, subject.fs / 2)
+            freqs = grid(*edges, subject.fs, subject.numtaps)
+            levels = decibels(ts.dtft(curve.taps, freqs, fs=subject.fs) / band.gain)
+            color = _draw(ax, freqs, levels, curve, color)
+            shown.append(levels[(freqs >= band.low) & (freqs <= band.high)])
+        shown.append(_mark_worst(ax, curve, color, {i: band.gain for i, band in bands.items()}))
+    for band in bands.values():
+        _shade(ax, band, band.gain)
+        relative = band.deviation / band.gain
+        shown.append(decibels(np.array([max(1 - relative, 0.01), 1 + relative])))
+    bottom, top = np.concatenate(shown).min(), np.concatenate(shown).max()
+    room = max((top - bottom) / 4, 1e-13)
+    xlim = max(low - margin, 0), min(high + margin, subject.fs / 2)
+    ax.set(xlim=xlim, ylim=(bottom - room, top + room))
+
+
+def passband(ax: Axes, subject: Subject) -> None:
+    bands = {i: b for i, b in enumerate(subject.spec.bands) if b.gain} if subject.spec else {}
+    if bands:
+        _passband_with_limits(ax, subject, bands)
+    else:
+        _passband_by_eye(ax, subject)
+    is_relative = any(band.gain != 1 for band in bands.values())
+    ax.set_ylabel("Passband error (dB)" if is_relative else "Passband gain (dB)")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    label_frequency(ax, subject.fs)
+
+
+def taps(ax: Axes, subject: Subject) -> None:
+    for order, curve in enumerate(subject.curves):
+        n = np.arange(curve.taps.size, dtype=np.float64)
+        is_complex = curve.taps.dtype.kind == "c"
+        parts = {"real": curve.taps.real, "imaginary": curve.taps.imag}
+        for label, values in (parts if is_complex else {curve.label: curve.taps}).items():
+            if n.size > _MOST_STEMS:
+                ax.plot(*thinned(n, values), linewidth=1.1 if order else 1.6, label=label)
+                continue
+            size = min(5.0, 1.5 + 120 / n.size) * (0.55 if order else 1)
+            (dots,) = ax.plot(n, values, "o", markersize=size, label=label)
+            if not order:
+                ax.vlines(n, 0, values, color=dots.get_color(), linewidth=0.7, zorder=1)
+    ax.axhline(0, color="0.5", linewidth=0.6, zorder=0)
+    ax.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator("auto", integer=True))
+    ax.set(xlabel="Tap", ylabel="Value")
+    ax.grid(alpha=0.3)
+
+
+def _where_passed(curve: Curve, subject: Subject, freqs: Floats, values: Floats) -> Floats:
+    """Blank what is 20 dB down: near a zero the phase swings wildly, and matters to no signal."""
+    magnitude = np.abs(ts.dtft(curve.taps, freqs, fs=subject.fs))
+    return np.where(magnitude >= magnitude.max() / 10, values, np.nan)
+
+
+def phase(ax: Axes, subject: Subject) -> None:
+    freqs = grid(*subject.span, subject.fs, subject.numtaps)
+    for curve in subject.curves:
+        radians = np.unwrap(np.angle(ts.dtft(curve.taps, freqs, fs=subject.fs)))
+        _draw(ax, freqs, _where_passed(curve, subject, freqs, radians), curve)
+    ax.set(xlim=subject.span, ylabel="Phase (radians)")
+    label_frequency(ax, subject.fs)
+
+
+def group_delay(ax: Axes, subject: Subject) -> None:
+    freqs = grid(*subject.span, subject.fs, subject.numtaps)
+    for curve in subject.curves:
+        delay = ts.group_delay(curve.taps, freqs, fs=subject.fs)
+        _draw(ax, freqs, _where_passed(curve, subject, freqs, delay), curve)
+    bottom, top = ax.dataLim.intervaly
+    if np.isfinite(bottom):
+        room = max((top - bottom) / 10, 1)
+        ax.set_ylim(bottom - room, top + room)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set(xlim=subject.span, ylabel="Group delay (samples)")
+    label_frequency(ax, subject.fs)

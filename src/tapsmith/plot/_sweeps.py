@@ -1,0 +1,108 @@
+"""A sweep as a heat map."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+import tapsmith as ts
+from tapsmith._checks import brief, choose
+from tapsmith._design import describe_window
+from tapsmith.plot._canvas import Axes, Floats, axes_or_new, legend_above, matplotlib
+
+_LABELS = {
+    "attenuation_db": "Attenuation (dB)",
+    "ripple_db": "Ripple (dB)",
+    "margin_db": "Margin over the specification (dB)",
+}
+
+
+def _edges(centres: Floats) -> Floats:
+    if centres.size == 1:
+        return np.array([centres[0] - 0.5, centres[0] + 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+
+
+def _boundary(inside: NDArray[np.bool_], x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The cell walls between inside and outside, as one line with gaps."""
+    i, j = np.nonzero(inside[1:] != inside[:-1])
+    k, m = np.nonzero(inside[:, 1:] != inside[:, :-1])
+    gaps = np.full(i.size + k.size, np.nan)
+    xs = [np.concatenate([x[i + 1], x[k]]), np.concatenate([x[i + 1], x[k + 1]]), gaps]
+    ys = [np.concatenate([y[j], y[m + 1]]), np.concatenate([y[j + 1], y[m + 1]]), gaps]
+    return np.column_stack(xs).ravel(), np.column_stack(ys).ravel()
+
+
+def _at_best_cutoff(result: ts.Sweep, values: NDArray[Any]) -> NDArray[Any]:
+    if values.ndim == 2:
+        return values
+    best = np.nan_to_num(result.margin_db, nan=-np.inf).argmax(axis=2, keepdims=True)
+    return np.take_along_axis(values, best, axis=2)[..., 0]
+
+
+def _label_axes(ax: Axes, result: ts.Sweep, rows: Floats) -> None:
+    ax.set_xlabel("Taps")
+    ax.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator("auto", integer=True))
+    if result.parameter is None:
+        ax.set_yticks(rows, [describe_window(window) for window in result.windows])
+    else:
+        name = str(result.windows[0][0])
+        ax.set_ylabel("Kaiser β" if name.lower() == "kaiser" else f"Parameter of {name}")
+
+
+def sweep(
+    sweep: ts.Sweep,
+    *,
+    value: Literal["attenuation_db", "ripple_db", "margin_db"] = "attenuation_db",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a sweep as a heat map, with the boundary of the cells that meet it and the best one.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        If it has several cutoffs, each cell shows the one with the most margin.
+    value : {"attenuation_db", "ripple_db", "margin_db"}
+        What the color stands for.
+    ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> spec = ts.Spec.lowpass(0.3, 0.5, attenuation_db=40)
+    >>> s = ts.sweep(spec, numtaps=range(11, 61, 2), window=("kaiser", np.linspace(0, 8, 33)))
+    >>> ts.plot.sweep(s).get_ylabel()
+    'Kaiser β'
+    """
+    if not isinstance(sweep, ts.Sweep):
+        raise TypeError(f"sweep must be a Sweep, as ts.sweep returns, got {brief(sweep)}")
+    label = choose("value", value, _LABELS)
+    ax = axes_or_new(ax)
+    rows = np.arange(len(sweep.windows)) if sweep.parameter is None else sweep.parameter
+    x, by_length = np.unique(sweep.numtaps.astype(np.float64), return_index=True)
+    y, by_row = np.unique(rows.astype(np.float64), return_index=True)
+    cells = np.ix_(by_length, by_row)
+    values = _at_best_cutoff(sweep, getattr(sweep, value))[cells]
+    meets = _at_best_cutoff(sweep, sweep.meets)[cells]
+
+    # Ripple spans decades, and less of it is better.
+    style: dict[str, Any] = {"cmap": "viridis"}
+    if value == "ripple_db" and (np.isfinite(values) & (values > 0)).any():
+        style = {"cmap": "viridis_r", "norm": "log"}
+    mesh = ax.pcolormesh(_edges(x), _edges(y), values.T, rasterized=True, **style)
+    ax.figure.colorbar(mesh, ax=ax, label=label + " at the best cutoff" * (sweep.meets.ndim == 3))
+    _label_axes(ax, sweep, y)
+
+    best = sweep.best_index()
+    if best is None:
+        ax.set_title("No cell meets the specification", loc="right", fontsize="medium")
+        return ax
+    outline = [matplotlib("patheffects").withStroke(linewidth=3, foreground="black")]
+    walls = _boundary(meets, _edges(x), _edges(y))
+    wall_label = "every cell meets it" if meets.all() else "edge of the cells that meet it"
+    ax.plot(*walls, color="white", linewidth=1.4, path_effects=outline, label=wall_label)
+    numtaps = sweep.numtaps[best[0]]
+    star = f"best: {numtaps} taps, {describe_window(sweep.windows[best[1]])}"
+    ax.plot(numtaps, rows[best[1]], "r*", markersize=14, mec="white", clip_on=False, label=star)
+    legend_above(ax, {str(line.get_label()): line for line in ax.lines[-2:]})
+    return ax
