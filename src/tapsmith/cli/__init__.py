@@ -1,0 +1,106 @@
+"""The command line: choosing a command, and turning each mistake into one line."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import tapsmith as ts
+from tapsmith.cli import _analyze, _design, _filter, _info, _windows
+from tapsmith.cli._output import INTERRUPTED, MISSED, MISTAKE, note
+
+_COMMANDS = {
+    "design": _design,
+    "analyze": _analyze,
+    "windows": _windows,
+    "filter": _filter,
+    "info": _info,
+}
+_EXAMPLES = """examples:
+  tapsmith design lowpass --passband 4k --stopband 5k --attenuation 80 --fs 48k -o lowpass.json
+  tapsmith analyze lowpass.json --plot lowpass.png
+  tapsmith filter in.wav out.wav --taps lowpass.json
+  tapsmith design --help
+
+The exit status is 0 for success, 1 if a specification is not met, and 2 for a mistake."""
+# The library's messages name its keywords.
+_OPTIONS = {
+    "attenuation_db": "--attenuation",
+    "ripple_db": "--ripple",
+    "fraction_bits": "--fraction-bits",
+    "max_taps": "--max-taps",
+    "as fs": "as --fs",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see '{self.prog} --help')")
+
+
+def _parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="tapsmith",
+        description="Design FIR filters by the window method, check them, and run them.",
+        epilog=_EXAMPLES,
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"tapsmith {ts.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=f"{module.SUMMARY.capitalize()}.",
+            epilog=module.EXAMPLES,
+            formatter_class=layout,
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this"
+    message = " ".join(str(error).split())
+    keyword = rf"(?<![\w/'])({'|'.join(_OPTIONS)})(?![\w.'])"
+    return re.sub(keyword, lambda found: _OPTIONS[found[1]], message)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status.
+
+    Parameters
+    ----------
+    argv : list of str, optional
+        The default is ``sys.argv[1:]``.
+
+    Examples
+    --------
+    >>> from tapsmith.cli import main
+    >>> ts.save_taps("smooth.txt", [0.25, 0.5, 0.25])
+    >>> main(["analyze", "smooth.txt"])
+    3 taps, linear phase, delay 1
+    Gain: 1 at 0 and 0 at Nyquist; a signal's peak grows at most 1 times
+    0
+    """
+    try:
+        arguments = _parser().parse_args(argv)
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader has seen enough, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return MISTAKE
+    except KeyboardInterrupt:
+        note("interrupted")
+        return INTERRUPTED
+    except (ValueError, TypeError, OSError, ImportError, OverflowError, MemoryError) as error:
+        note(f"error: {_explain(error)}")
+        return MISSED if isinstance(error, ts.InfeasibleSpec) else MISTAKE
+    return status

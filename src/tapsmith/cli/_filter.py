@@ -1,0 +1,140 @@
+"""``tapsmith filter``."""
+
+import argparse
+import contextlib
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import tapsmith as ts
+from tapsmith._extras import require
+from tapsmith.cli import _audio, _options, _report
+from tapsmith.cli._audio import Block
+from tapsmith.cli._output import SUCCESS, note, refuse_to_overwrite
+
+SUMMARY = "filter an audio file of any length"
+EXAMPLES = """examples:
+  tapsmith filter in.wav out.wav --taps lowpass.json
+  tapsmith filter in.flac out.flac highpass --passband 80 --stopband 40 --attenuation 60
+  tapsmith filter in.wav out.wav --taps boost.txt --subtype FLOAT
+
+A specification is met at the file's own rate. The output has the input's length, rate, channels
+and sample format, and a linear-phase filter's delay is removed."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="IN", help="any file that libsndfile reads")
+    parser.add_argument("output", type=Path, metavar="OUT", help="its suffix gives the container")
+    parser.add_argument("--taps", type=Path, metavar="FILE", help="the taps, in any format")
+    _options.add_divisor(parser)
+    _options.add_specification(parser, with_rate=False)
+    _options.add_method(parser)
+    parser.add_argument(
+        "--subtype", type=str.upper, help="another sample format, such as PCM_24 or FLOAT"
+    )
+    parser.add_argument("--keep-delay", action="store_true", help="filter causally")
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a progress bar (default: in a terminal)",
+    )
+
+
+def _taps(arguments: argparse.Namespace, rate: int) -> NDArray[Any]:
+    spec, keywords = _options.specification(arguments, rate), _options.design_keywords(arguments)
+    if arguments.taps is None:
+        if spec is None:
+            raise ValueError("give --taps FILE, or --passband, --stopband and --attenuation")
+        if arguments.divide_by is not None:
+            raise ValueError("--divide-by needs --taps")
+        return ts.design(spec, **keywords).taps
+    if spec is not None or keywords:
+        raise ValueError("give either --taps or a specification to design for, not both")
+    taps, saved = _options.saved_taps(arguments.taps, arguments.divide_by)
+    if taps.dtype.kind == "c":
+        raise ValueError(f"{arguments.taps} holds complex taps, and audio needs real ones")
+    if saved is not None and saved.fs not in (2, rate):
+        note(
+            f"warning: the taps were designed for {saved.fs:g} Hz and the audio is at {rate} Hz, "
+            f"so every edge moves by a factor of {rate / saved.fs:.4g}"
+        )
+    return taps
+
+
+def _filtered(blocks: Iterable[Block], taps: NDArray[Any], skip: int) -> Iterator[Block]:
+    """As many frames as come in, starting `skip` frames into the full convolution."""
+    stream, owed = ts.FIR(taps, axis=0), 0
+    for block in blocks:
+        dropped = min(skip - owed, len(block))
+        owed += dropped
+        yield stream.process(block)[dropped:]
+    if owed:
+        yield stream.flush()[skip - owed : skip]
+
+
+@contextlib.contextmanager
+def _progress(
+    blocks: Iterator[Block], frames: int, wanted: bool | None
+) -> Iterator[Iterator[Block]]:
+    bar = None
+    try:
+        if wanted or (wanted is None and sys.stderr.isatty()):
+            bar = require("tqdm", "audio").tqdm(total=frames, unit="frame", unit_scale=True)
+    except ImportError as error:
+        if wanted:
+            raise
+        note(f"no progress bar: {error}")
+    if bar is None:
+        yield blocks
+        return
+
+    def counted() -> Iterator[Block]:
+        for block in blocks:
+            yield block
+            bar.update(len(block))
+
+    with bar:
+        yield counted()
+
+
+def _delay_note(delay: float | None, skip: int) -> str:
+    if delay is None:
+        return "no linear phase, so no delay removed"
+    left = f", {delay - skip:.10g} left" if delay > skip else ""
+    return f"delay of {skip} samples removed{left}" if skip else f"delay of {delay:.10g} samples"
+
+
+def _report_overload(writer: _audio.Writer) -> None:
+    if writer.overloads:
+        effect = "were clipped" if writer.clips else "exceed full scale, and may clip when played"
+        advice = "; lower the gain, or use --subtype FLOAT" if writer.clips else ""
+        note(
+            f"warning: {writer.overloads} samples {effect} "
+            f"(the peak is {20 * np.log10(writer.peak):+.2f} dBFS){advice}"
+        )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    refuse_to_overwrite(arguments.output, arguments.input, arguments.taps)
+    with _audio.reading(arguments.input) as source:
+        taps = _taps(arguments, source.samplerate)
+        delay = _report.linear_phase_delay(taps)
+        skip = 0 if delay is None or arguments.keep_delay else math.floor(delay)
+        with (
+            _audio.writing(arguments.output, source, arguments.subtype) as writer,
+            _progress(
+                _audio.blocks(source, arguments.input), source.frames, arguments.progress
+            ) as blocks,
+        ):
+            for block in _filtered(blocks, taps, skip):
+                writer.write(block)
+    print(
+        f"{arguments.output}: {writer.frames} frames, {taps.size} taps, {_delay_note(delay, skip)}"
+    )
+    _report_overload(writer)
+    return SUCCESS

@@ -1,0 +1,157 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+import tapsmith as ts
+from tapsmith._files import load_with_spec
+
+KINDS = ("lowpass", "highpass", "bandpass", "bandstop")
+_FREQUENCY = re.compile(r"(\d+\.?\d*|\.\d+)(?:[eE]([-+]?\d{1,3}))? ?([kKMG]?)(?i:hz)?")
+_EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
+_DESIGN_KEYWORDS = ("window", "parity", "bits", "fraction_bits", "max_taps")
+
+
+def frequency(text: str) -> float:
+    parts = _FREQUENCY.fullmatch(text.strip())
+    if parts is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a frequency such as 0.3, 300 or 44.1k")
+    # One decimal conversion, so that 44.1k is exactly 44100.
+    return float(f"{parts[1]}e{int(parts[2] or 0) + _EXPONENTS[parts[3]]}")
+
+
+def _edges(text: str) -> list[float]:
+    try:
+        return [frequency(part) for part in re.split(r"[,:]|(?<=[^eE])-", text)]
+    except argparse.ArgumentTypeError:
+        return [frequency(text)]  # so that the message shows the whole of it
+
+
+def _decibels(text: str) -> float:
+    try:
+        return float(text.lower().removesuffix("db"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of decibels") from None
+
+
+def _divisor(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def window(text: str) -> str | tuple[Any, ...]:
+    name, *parameters = re.split("[:,=]", text)
+    try:
+        values = [float(parameter) for parameter in parameters]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a window such as hann or kaiser:8.6"
+        ) from None
+    return (name, *values) if values else name
+
+
+def add_specification(parser: argparse.ArgumentParser, *, with_rate: bool = True) -> None:
+    parser.add_argument(
+        "kind",
+        nargs="?",
+        choices=KINDS,
+        metavar="KIND",
+        help=f"{', '.join(KINDS)} (default: what the edges imply)",
+    )
+    group = parser.add_argument_group("specification")
+    edges: dict[str, Any] = {"type": _edges, "nargs": "+", "metavar": "F"}
+    group.add_argument("--passband", **edges, help="its edge, or its two edges, such as 4k")
+    group.add_argument("--stopband", **edges, help="likewise")
+    group.add_argument("--attenuation", type=_decibels, metavar="DB", help="in the stopband")
+    group.add_argument(
+        "--ripple",
+        type=_decibels,
+        metavar="DB",
+        help="peak, in the passband (default: the same deviation as in the stopband)",
+    )
+    if with_rate:
+        group.add_argument(
+            "--fs", type=frequency, metavar="F", help="sample rate (default: 2, so Nyquist is 1)"
+        )
+
+
+def _implied_kind(passband: list[float], stopband: list[float]) -> str:
+    return KINDS[2 * (len(passband) > 1) + ((passband[0] > stopband[0]) != (len(passband) > 1))]
+
+
+def specification(arguments: argparse.Namespace, fs: float | None) -> ts.Spec | None:
+    """None if no part of one is given."""
+    needed = {name: getattr(arguments, name) for name in ("passband", "stopband", "attenuation")}
+    missing = [f"--{name}" for name, value in needed.items() if value is None]
+    if len(missing) == len(needed) and arguments.kind is None and arguments.ripple is None:
+        return None
+    if missing:
+        raise ValueError(f"the specification also needs {' and '.join(missing)}")
+    passband = [edge for word in arguments.passband for edge in word]
+    stopband = [edge for word in arguments.stopband for edge in word]
+    kind = arguments.kind or _implied_kind(passband, stopband)
+    count = 2 if kind.startswith("band") else 1
+    if not len(passband) == len(stopband) == count:
+        raise ValueError(
+            f"a {kind} needs {('one edge', 'two edges')[count - 1]} each for --passband and "
+            f"--stopband, got {len(passband)} and {len(stopband)}"
+        )
+    edges = (passband, stopband) if count == 2 else (passband[0], stopband[0])
+    spec: ts.Spec = getattr(ts.Spec, kind)(
+        *edges, arguments.attenuation, arguments.ripple, 2.0 if fs is None else fs
+    )
+    return spec
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("design")
+    group.add_argument(
+        "--window",
+        type=window,
+        metavar="W",
+        help="such as hann or kaiser:8.6, or auto for the best one (default: kaiser, best beta)",
+    )
+    group.add_argument(
+        "--parity", choices=("odd", "even", "any"), help="of the length (default: odd)"
+    )
+    group.add_argument("--max-taps", type=int, metavar="N", help="give up beyond this length")
+
+
+def add_word_length(parser: argparse.ArgumentParser, purpose: str) -> None:
+    group = parser.add_argument_group("fixed point")
+    group.add_argument("--bits", type=int, metavar="N", help=f"{purpose} N bits, with the sign")
+    group.add_argument(
+        "--fraction-bits",
+        type=int,
+        metavar="N",
+        help="after the point (default: the most that fit)",
+    )
+
+
+def design_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Only those given, so that the defaults stay the library's."""
+    given = {name: getattr(arguments, name, None) for name in _DESIGN_KEYWORDS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def add_divisor(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--divide-by",
+        type=_divisor,
+        metavar="X",
+        help="scale the file's taps, as by 32768 for a bare list of Q15 integers",
+    )
+
+
+def saved_taps(path: Path, divisor: float | None) -> tuple[NDArray[Any], ts.Spec | None]:
+    taps, spec = load_with_spec(path)
+    return taps / (divisor or 1), spec
