@@ -93,7 +93,7 @@ def both_precisions(bits, exp_terms, series_terms, middle_terms, far_terms):
 
 def double_only():
     split("HALF_PI", mp.pi / 2, 64, 52)
-    table("SINE_TAIL", "(sin(pi r / 2) / r - pi / 2) / r^2 in r^2", fit(sine_tail, [0, 0.2501], 7))
+    table("SINE_TAIL", "(sin(pi r / 2) / r - pi / 2) / r^2 in r^2", fit(sine_tail, [0, 0.2501], 6))
     table("COSINE_TAIL", "(cos(pi r / 2) - 1) / r^2 in r^2", fit(cosine_tail, [0, 0.2501], 7))
     meaning = "1 / transform of the grid kernel, in (4 cycles per step)^2"
     table("GRID_CORRECTION", meaning, fit(grid_correction, [0, 1], 17))
@@ -104,9 +104,10 @@ def double_only():
     print(f" * fit error {error} */")
     for name, first in (("ODD", 0), ("EVEN", 1)):
         rows = ", ".join(
-            "{" + ", ".join(literal(c, 64) for c in row[first::2]) + "}" for row, _ in fits
+            "{" + ", ".join(literal(row[power], 64) for row, _ in fits) + "}"
+            for power in range(first, 14, 2)
         )
-        print(f"static const real GRID_{name}[{GRID_WIDTH // 2}][7] = {{{rows}}};")
+        print(f"static const real GRID_{name}[7][{GRID_WIDTH // 2}] = {{{rows}}};")
 
 
 def main():

@@ -44,40 +44,34 @@ INLINE vec v_exp(vec x) {
 }
 
 /* An angle as whole quarter turns, in the low bits of `quadrant`, and a rest within half of one. */
+typedef uint64_t lane_words __attribute__((vector_size(VECTOR_BYTES)));
 typedef struct {
-    mask quadrant;
-    vec rest, rest_low;
+    lane_words quadrant;
+    vec rest;
 } reduced_angle;
 
 /* The subtraction is exact, which is why angles are kept in turns. */
-INLINE reduced_angle v_reduce(vec quarters, vec quarters_low) {
+INLINE reduced_angle v_reduce(vec quarters) {
     vec shifted = quarters + ROUNDING_SHIFT;
-    return (reduced_angle){(mask)shifted, quarters - (shifted - ROUNDING_SHIFT), quarters_low};
-}
-
-/* The sine of the rest, less its leading term rest * HALF_PI_HIGH. */
-INLINE vec v_sine_tail(reduced_angle a) {
-    vec z = a.rest * a.rest;
-    vec series = v_fma(z, POLYNOMIAL(SINE_TAIL, z), v_set(HALF_PI_LOW));
-    vec slope = v_fma(z, v_set(3 * SINE_TAIL[COUNT_OF(SINE_TAIL) - 1]), v_set(HALF_PI_HIGH));
-    return v_fma(a.rest, series, a.rest_low * slope);
-}
-
-INLINE mask v_odd_quadrant(reduced_angle a) { return -(a.quadrant & 1); }
-
-INLINE void v_sincos(reduced_angle a, vec *sine, vec *cosine) {
-    vec rest = a.rest + a.rest_low, z = rest * rest;
-    vec s = v_fma(a.rest, v_set(HALF_PI_HIGH), v_sine_tail(a));
-    vec c = v_fma(z, POLYNOMIAL(COSINE_TAIL, z), v_set(1));
-    mask swap = v_odd_quadrant(a);
-    *sine = v_negate_where(-((a.quadrant >> 1) & 1), v_select(swap, c, s));
-    *cosine = v_negate_where(-(((a.quadrant + 1) >> 1) & 1), v_select(swap, s, c));
+    return (reduced_angle){(lane_words)shifted, quarters - (shifted - ROUNDING_SHIFT)};
 }
 
 /* The angle of (high + low) times `factor` turns, with no rounding of the product. */
 INLINE reduced_angle v_reduce_product(vec high, vec low, vec factor) {
     vec quarters = 4 * factor, product = high * quarters;
-    return v_reduce(product, v_fma(low, quarters, v_product_error(high, quarters, product)));
+    reduced_angle a = v_reduce(product);
+    a.rest += v_fma(low, quarters, v_product_error(high, quarters, product));
+    return a;
+}
+
+INLINE void v_sincos(reduced_angle a, vec *sine, vec *cosine) {
+    vec z = a.rest * a.rest, tail = v_fma(z, POLYNOMIAL(SINE_TAIL, z), v_set(HALF_PI_LOW));
+    lane_words s = (lane_words)v_fma(a.rest, v_set(HALF_PI_HIGH), a.rest * tail);
+    lane_words c = (lane_words)v_fma(z, POLYNOMIAL(COSINE_TAIL, z), v_set(1));
+    /* An odd quadrant swaps the two, and the next bit gives the sign. */
+    const lane_words swap = (s ^ c) & -(a.quadrant & 1), sign = (lane_words)v_sign_bit();
+    *sine = (vec)(s ^ swap ^ (a.quadrant << 62 & sign));
+    *cosine = (vec)(c ^ swap ^ ((a.quadrant + 1) << 62 & sign));
 }
 
 #endif

@@ -59,12 +59,17 @@ typedef struct {
     int64_t count;
 } tsm_turns;
 
-/* Real taps folded about their centre c. Their response about that centre is
- * sum even[k] cos(k' w) + i sum odd[k] sin(k' w), where k' is k, plus a half if `half_sample`. */
+/* Real taps folded about their centre. Their response about it is
+ * sum even[k] cos(k w) + i sum odd[k] sin(k w), where k is whole, or whole and a half.
+ *
+ * Both are parts of a sum of c[k] exp(i k w), which is taken in blocks. Block j is centred on
+ * k = j span, and holds for each of `pairs` distances r from its centre the sum of the two
+ * coefficients there, then for each their difference. The first block has only positive k. */
 typedef struct {
     const double *even, *odd; /* null where all zero */
-    int64_t terms;
-    bool half_sample;
+    int64_t blocks;
+    bool half_sample; /* r is 1/2, 3/2, ... and span is 2 pairs; else r is 0, 1, ... and it is one
+                         less */
 } tsm_series;
 
 /* A response sampled at (j + 1/2) / size cycles per sample, for j from -TSM_GRID_WIDTH to
@@ -76,6 +81,7 @@ typedef struct {
 } tsm_grid;
 
 typedef struct {
+    int pairs;
     void (*to_turns)(const double *freqs, int64_t count, double fs, double *high, double *low);
     void (*sum_series)(const tsm_series *series, const tsm_turns *turns, double *re, double *im);
     void (*interpolate)(const tsm_grid *grid, const tsm_turns *turns, double *re, double *im);

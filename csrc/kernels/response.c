@@ -1,152 +1,215 @@
 /* The frequency response of real taps, with a different frequency in every lane. */
 #include <math.h>
 
+#include "kernels/complex.h"
 #include "kernels/elementary.h"
 #include "kernels/kernels.h"
 
-/* Each vector of the recurrence holds four registers, and takes two FMA latencies for each term. */
-#define IN_FLIGHT (REGISTERS / 5)
+#define PAIRS (REGISTERS / 4) /* half the registers hold cos(r w) and sin(r w) */
+#define BATCH 8               /* vectors whose sines overlap in the pipeline */
+
+/* Calls function(..., i, left) for each vector of `count` values. For all but the last, `left` is a
+ * constant, so that their loads and stores need no test. */
+#define EACH_VECTOR(count, function, ...)                                                          \
+    do {                                                                                           \
+        int64_t i_ = 0, count_ = (count);                                                          \
+        for (; i_ + LANES <= count_; i_ += LANES)                                                  \
+            function(__VA_ARGS__, i_, LANES);                                                      \
+        if (i_ < count_) function(__VA_ARGS__, i_, count_ - i_);                                   \
+    } while (0)
+
+/* The sample rate is `rate` / `scale`, with a rate near 1, so that nothing overflows. */
+INLINE void turns_of(const double *freqs, double fs, double rate, double scale, double *high,
+                     double *low, int64_t i, int64_t left) {
+    vec f = v_load_upto(freqs + i, left);
+    if (__builtin_expect(v_any(v_abs(f) > fs * 0x1p20), 0)) {
+        double reduced[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            reduced[lane] = lane < left ? fmod(freqs[i + lane], 2 * fs) : 0;
+        f = v_load(reduced);
+    }
+    f *= scale;
+    vec quotient = f * (1 / rate), product = quotient * rate;
+    vec rest = ((f - product) - v_product_error(quotient, v_set(rate), product)) * (1 / rate);
+    /* Two turns are a whole period also for a centre between two samples. */
+    const double shift = 2 * ROUNDING_SHIFT;
+    v_store_upto(high + i, quotient - ((quotient + shift) - shift), left);
+    v_store_upto(low + i, rest, left);
+}
 
 static void to_turns(const double *freqs, int64_t count, double fs, double *high, double *low) {
-    /* A power of two brings fs near 1, so that nothing below overflows or underflows. */
     int exponent;
-    const double rate = frexp(fs, &exponent), scale = rate / fs, inverse = 1 / rate;
-    for (int64_t i = 0; i < count; i += LANES) {
-        vec f = v_load_upto(freqs + i, count - i);
-        if (v_any(v_abs(f) * 0x1p-20 > fs))
-            for (int lane = 0; lane < LANES; lane++)
-                f[lane] = fmod(f[lane], 2 * fs);
-        f *= scale;
-        vec quotient = f * inverse, product = quotient * rate;
-        vec rest = ((f - product) - v_product_error(quotient, v_set(rate), product)) * inverse;
-        /* Two turns are a whole period also for a centre between two samples. */
-        v_store_upto(high + i, quotient - 2 * v_round(quotient * 0.5), count - i);
-        v_store_upto(low + i, rest, count - i);
-    }
+    const double rate = frexp(fs, &exponent);
+    EACH_VECTOR(count, turns_of, freqs, fs, rate, rate / fs, high, low);
 }
 
-/* Reinsch's form of Clenshaw's recurrence replaces 2 cos w by its distance `lambda` from 2 `sign`,
- * which is known to full relative precision next to 0 and Nyquist. */
-typedef struct {
-    vec lambda, sign, half_sine, half_cosine;
-} frequency;
-
-INLINE frequency prepare_frequency(vec high, vec low) {
-    frequency w;
-    reduced_angle half = v_reduce(2 * high, 2 * low);
-    v_sincos(half, &w.half_sine, &w.half_cosine);
-    w.sign = v_negate_where(v_odd_quadrant(half), v_set(1));
-    /* lambda = -4 sign sin^2(rest). Its error grows with the length, so round it only once. */
-    vec tail = v_sine_tail(half), lead = half.rest * HALF_PI_HIGH, sine = lead + tail;
-    vec lost = (lead - sine) + tail + v_product_error(half.rest, v_set(HALF_PI_HIGH), lead);
-    w.lambda = -4 * w.sign * v_fma(sine, sine, 2 * sine * lost);
-    return w;
+/* exp(i w samples) */
+INLINE cvec phasor(const tsm_turns *turns, double samples, int64_t i, int64_t left) {
+    cvec z;
+    vec high = v_load_upto(turns->high + i, left), low = v_load_upto(turns->low + i, left);
+    v_sincos(v_reduce_product(high, low, v_set(samples)), &z.im, &z.re);
+    return z;
 }
 
-/* b[k] = c[k] + 2 cos(w) b[k+1] - b[k+2], through d[k] = b[k] - sign b[k+1]. Leaves b[1], d[0]. */
-INLINE void recur(const double *c, int64_t terms, const frequency *w, int vectors, vec *b, vec *d) {
+INLINE vec weighted_sum(const double *weights, const cvec *basis, bool sines) {
+    vec sum = weights[0] * (sines ? basis[0].im : basis[0].re);
     UNROLL
-    for (int v = 0; v < vectors; v++) {
-        b[v] = v_set(0);
-        d[v] = v_set(c[terms - 1]);
-    }
-    for (int64_t k = terms - 2; k >= 0; k--) {
-        UNROLL
-        for (int v = 0; v < vectors; v++) {
-            b[v] = v_fma(w[v].sign, b[v], d[v]);
-            d[v] = v_fma(w[v].lambda, b[v], v_fma(w[v].sign, d[v], v_set(c[k])));
-        }
-    }
+    for (int r = 1; r < PAIRS; r++)
+        sum = v_fma(v_set(weights[r]), sines ? basis[r].im : basis[r].re, sum);
+    return sum;
 }
 
-INLINE void sum_vectors(const tsm_series *series, const tsm_turns *turns, int64_t first,
-                        int vectors, double *re, double *im) {
+/* One FMA for each coefficient, and Horner's rule in `stride` from block to block. Unlike
+ * Clenshaw's recurrence, this is as accurate next to 0 and Nyquist as anywhere else. */
+INLINE vec sum_blocks(const double *c, int64_t blocks, const cvec *basis, cvec stride, bool odd) {
+    cvec sum = {v_set(0), v_set(0)};
+    for (const double *block = c + (blocks - 1) * 2 * PAIRS; block > c; block -= 2 * PAIRS) {
+        vec re = weighted_sum(block, basis, false), im = weighted_sum(block + PAIRS, basis, true);
+        sum = c_multiply((cvec){sum.re + re, sum.im + im}, stride);
+    }
+    return odd ? sum.im + weighted_sum(c + PAIRS, basis, true)
+               : sum.re + weighted_sum(c, basis, false);
+}
+
+INLINE void find_phasors(const tsm_turns *turns, double samples, cvec *phasors, int64_t i,
+                         int64_t left) {
+    phasors[i / LANES] = phasor(turns, samples, i, left);
+}
+
+/* Without `strides`, the stride is a product of the basis, with a few roundings more. */
+INLINE void sum_vector(const tsm_series *series, bool half_sample, const cvec *units,
+                       const cvec *strides, double *re, double *im, int64_t i, int64_t left) {
+    const cvec unit = units[i / LANES];
+    cvec basis[PAIRS] = {half_sample ? unit : (cvec){v_set(1), v_set(0)}};
+    cvec step = half_sample ? c_multiply(unit, unit) : unit;
+    UNROLL
+    for (int r = 1; r < PAIRS; r++) {
+        const int known = r < 2 ? 1 : r < 4 ? 2 : 4; /* doubling keeps the chains short */
+        if (r == known && r > 1) step = c_multiply(step, step);
+        basis[r] = r > known || half_sample ? c_multiply(basis[r - known], step) : step;
+    }
+    const cvec stride =
+        strides ? strides[i / LANES] : c_multiply(basis[PAIRS - 1], c_multiply(step, step));
+    const vec nothing = 0 * unit.re; /* NaN where the frequency is */
+    v_store_upto(re + i,
+                 series->even ? sum_blocks(series->even, series->blocks, basis, stride, false)
+                              : nothing,
+                 left);
+    v_store_upto(
+        im + i,
+        series->odd ? sum_blocks(series->odd, series->blocks, basis, stride, true) : nothing, left);
+}
+
+INLINE tsm_turns batch_at(const tsm_turns *turns, int64_t first) {
     const int64_t left = turns->count - first;
-    frequency w[IN_FLIGHT];
-    vec b[IN_FLIGHT] = {0}, d[IN_FLIGHT] = {0};
-    for (int v = 0; v < vectors; v++)
-        w[v] = prepare_frequency(v_load_upto(turns->high + first + v * LANES, left - v * LANES),
-                                 v_load_upto(turns->low + first + v * LANES, left - v * LANES));
-    for (int odd = 0; odd < 2; odd++) {
-        const double *c = odd ? series->odd : series->even;
-        if (c) recur(c, series->terms, w, vectors, b, d);
-        UNROLL
-        for (int v = 0; v < vectors; v++) {
-            vec sum;
-            if (!c)
-                sum = 0 * w[v].lambda; /* NaN where the frequency is */
-            else if (series->half_sample && odd)
-                sum = v_fma(w[v].sign + 1, b[v], d[v]) * w[v].half_sine;
-            else if (series->half_sample)
-                sum = v_fma(w[v].sign - 1, b[v], d[v]) * w[v].half_cosine;
-            else if (odd)
-                sum = 2 * w[v].half_sine * w[v].half_cosine * b[v];
+    return (tsm_turns){turns->high + first, turns->low + first,
+                       left < BATCH * LANES ? left : BATCH * LANES};
+}
+
+static void sum_series(const tsm_series *given, const tsm_turns *turns, double *re, double *im) {
+    const tsm_series series = *given;
+    for (int64_t first = 0; first < turns->count; first += BATCH * LANES) {
+        const tsm_turns batch = batch_at(turns, first);
+        cvec units[BATCH], exact_strides[BATCH], *strides = NULL;
+        EACH_VECTOR(batch.count, find_phasors, &batch, series.half_sample ? 0.5 : 1, units);
+        if (series.half_sample ? series.blocks > 1 : series.blocks * PAIRS > 64) {
+            strides = exact_strides;
+            EACH_VECTOR(batch.count, find_phasors, &batch, 2 * PAIRS - !series.half_sample,
+                        strides);
+        }
+        for (int64_t i = 0; i < batch.count; i += LANES)
+            if (series.half_sample)
+                sum_vector(&series, true, units, strides, re + first, im + first, i,
+                           batch.count - i);
             else
-                sum = v_fnma(0.5 * w[v].lambda, b[v], d[v]);
-            v_store_upto((odd ? im : re) + first + v * LANES, sum, left - v * LANES);
-        }
+                sum_vector(&series, false, units, strides, re + first, im + first, i,
+                           batch.count - i);
     }
 }
 
-static void sum_series(const tsm_series *series, const tsm_turns *turns, double *re, double *im) {
-    int64_t i = 0;
-    for (; turns->count - i > 2 * LANES; i += IN_FLIGHT * LANES)
-        sum_vectors(series, turns, i, IN_FLIGHT, re, im);
-    if (i < turns->count) sum_vectors(series, turns, i, 2, re, im);
-}
-
-/* The sum of weights[j] values[cells[lane] + j] in each lane. */
-INLINE vec weigh(const double *values, const int64_t *cells, bool one_cell, const vec *weights) {
-    vec sums[2] = {v_set(0), v_set(0)};
+INLINE vec grid_polynomial(const real (*table)[TSM_GRID_WIDTH / 2], int first, vec x) {
+    vec sum = v_load(table[0] + first);
     UNROLL
-    for (int j = 0; j < TSM_GRID_WIDTH; j += LANES) {
-        vec points[LANES];
-        UNROLL
-        for (int i = 0; i < LANES; i++)
-            points[i] = one_cell ? v_set(values[cells[0] + j + i]) : v_load(values + cells[i] + j);
-        if (!one_cell) v_transpose(points);
-        UNROLL
-        for (int i = 0; i < LANES; i++)
-            sums[i % 2] = v_fma(weights[j + i], points[i], sums[i % 2]);
-    }
-    return sums[0] + sums[1];
+    for (int k = 1; k < COUNT_OF(GRID_EVEN); k++)
+        sum = v_fma(sum, x, v_load(table[k] + first));
+    return sum;
 }
 
-static void interpolate(const tsm_grid *grid, const tsm_turns *turns, double *re, double *im) {
-    const real size = (real)grid->size;
-    for (int64_t i = 0; i < turns->count; i += LANES) {
-        const int64_t left = turns->count - i;
-        /* Real taps have a conjugate response at negative frequencies. */
-        vec high = v_load_upto(turns->high + i, left), low = v_load_upto(turns->low + i, left);
-        high -= v_round(high);
-        mask negative = high < 0;
-        vec position = v_abs(high) * size;
-        vec shifted = v_select(position <= size, position, v_set(0)) + ROUNDING_SHIFT;
-        vec z = 2 * v_fma(v_negate_where(negative, low), v_set(size),
-                          position - (shifted - ROUNDING_SHIFT));
-
-        vec weights[TSM_GRID_WIDTH];
+/* For one frequency, with a different grid point in every lane. The kernel is symmetric, so the
+ * weights of mirrored points share their even and odd parts. */
+INLINE void weigh(const double *const *parts, int count, int64_t cell, vec z, vec z_squared,
+                  vec *sums) {
+    UNROLL
+    for (int j = 0; j < TSM_GRID_WIDTH / 2; j += LANES) {
+        vec even = grid_polynomial(GRID_EVEN, j, z_squared),
+            odd = grid_polynomial(GRID_ODD, j, z_squared);
+        vec early = v_fma(z, odd, even), late = v_reverse(v_fnma(z, odd, even));
         UNROLL
-        for (int j = 0; j < TSM_GRID_WIDTH / 2; j++) {
-            vec even = POLYNOMIAL(GRID_EVEN[j], z * z), odd = POLYNOMIAL(GRID_ODD[j], z * z);
-            weights[j] = v_fma(z, odd, even);
-            weights[TSM_GRID_WIDTH - 1 - j] = v_fnma(z, odd, even);
+        for (int part = 0; part < count; part++) {
+            const double *points = parts[part] + cell;
+            vec sum = j ? v_fma(early, v_load(points + j), sums[part]) : early * v_load(points);
+            sums[part] = v_fma(late, v_load(points + TSM_GRID_WIDTH - LANES - j), sum);
         }
+    }
+}
 
-        mask first_points = (mask)shifted - (mask)v_set(ROUNDING_SHIFT) - TSM_GRID_WIDTH / 2;
-        int64_t cells[LANES];
-        memcpy(cells, &first_points, sizeof cells);
-        vec parts[2] = {0 * z, 0 * z};
-        const bool one_cell = !v_any(shifted != shifted[0]);
+/* Where frequencies fall on the grid: the first point they read, and their offset in the cell. */
+typedef struct {
+    int64_t cells[BATCH * LANES];
+    double z[BATCH * LANES], z_squared[BATCH * LANES], signs[BATCH * LANES];
+} places;
+
+INLINE void locate(const tsm_turns *turns, real size, places *at, int64_t i, int64_t left) {
+    /* Real taps have a conjugate response at negative frequencies. */
+    vec high = v_load_upto(turns->high + i, left), low = v_load_upto(turns->low + i, left);
+    high -= v_round(high);
+    vec sign = v_negate_where((mask)high, v_set(1)), position = v_abs(high) * size;
+    vec shifted = v_select(position <= size, position, v_set(0)) + ROUNDING_SHIFT;
+    vec z = 2 * v_fma(sign * low, v_set(size), position - (shifted - ROUNDING_SHIFT));
+    mask cells = (mask)shifted - (mask)v_set(ROUNDING_SHIFT) - TSM_GRID_WIDTH / 2;
+    memcpy(at->cells + i, &cells, sizeof cells);
+    v_store(at->z + i, z);
+    v_store(at->z_squared + i, z * z);
+    v_store(at->signs + i, sign);
+}
+
+/* `count` is the number of `parts` of the grid that are not zero. */
+INLINE void interpolate_vector(const tsm_grid *grid, int count, const places *at, double *re,
+                               double *im, int64_t i, int64_t left) {
+    const double *const parts[2] = {grid->re ? grid->re : grid->im, grid->im};
+    vec sums[LANES][2];
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        weigh(parts, count, at->cells[i + lane], v_set(at->z[i + lane]),
+              v_set(at->z_squared[i + lane]), sums[lane]);
+        /* Add across the lanes, merging two frequencies' vectors as soon as both are there. */
         UNROLL
-        for (int part = 0; part < 2; part++) {
-            const double *values = part ? grid->im : grid->re;
-            if (values)
-                parts[part] = one_cell ? weigh(values, cells, true, weights)
-                                       : weigh(values, cells, false, weights);
+        for (int bit = 0; bit < 3; bit++) {
+            UNROLL
+            for (int part = 0; part < count; part++)
+                if ((lane + 1) % (2 << bit) == 0) {
+                    v_exchange(&sums[lane - (1 << bit)][part], &sums[lane][part], bit);
+                    sums[lane][part] += sums[lane - (1 << bit)][part];
+                }
         }
-        v_store_upto(re + i, parts[0], left);
-        v_store_upto(im + i, v_negate_where(negative, parts[1]), left);
+    }
+    const vec *totals = sums[LANES - 1], nothing = 0 * totals[0];
+    v_store_upto(re + i, grid->re ? totals[0] : nothing, left);
+    v_store_upto(im + i, grid->im ? totals[count - 1] * v_load(at->signs + i) : nothing, left);
+}
+
+static void interpolate(const tsm_grid *given, const tsm_turns *turns, double *re, double *im) {
+    const tsm_grid grid = *given;
+    for (int64_t first = 0; first < turns->count; first += BATCH * LANES) {
+        const tsm_turns batch = batch_at(turns, first);
+        places at;
+        EACH_VECTOR(batch.count, locate, &batch, (real)grid.size, &at);
+        /* One copy of this long loop body is enough: it has only two stores to test. */
+        for (int64_t i = 0; i < batch.count; i += LANES)
+            if (grid.re && grid.im)
+                interpolate_vector(&grid, 2, &at, re + first, im + first, i, batch.count - i);
+            else
+                interpolate_vector(&grid, 1, &at, re + first, im + first, i, batch.count - i);
     }
 }
 
@@ -159,23 +222,24 @@ static void correct_taps(const double *taps, int64_t first, int64_t count, int64
     }
 }
 
-static void delay(double samples, const tsm_turns *turns, double *re, double *im, double *pairs) {
-    for (int64_t i = 0; i < turns->count; i += LANES) {
-        const int64_t left = turns->count - i;
-        vec high = v_load_upto(turns->high + i, left), low = v_load_upto(turns->low + i, left);
-        vec a = v_load_upto(re + i, left), b = v_load_upto(im + i, left), sine, cosine;
-        v_sincos(v_reduce_product(high, low, v_set(samples)), &sine, &cosine);
-        vec new_re = v_fma(a, cosine, b * sine), new_im = v_fnma(a, sine, b * cosine);
-        if (pairs) {
-            v_zip(new_re, new_im, &a, &b);
-            v_store_upto(pairs + 2 * i, a, 2 * left);
-            v_store_upto(pairs + 2 * i + LANES, b, 2 * left - LANES);
-        } else {
-            v_store_upto(re + i, new_re, left);
-            v_store_upto(im + i, new_im, left);
-        }
+INLINE void delay_vector(double samples, const tsm_turns *turns, double *re, double *im,
+                         double *pairs, int64_t i, int64_t left) {
+    cvec z = {v_load_upto(re + i, left), v_load_upto(im + i, left)};
+    z = c_conjugate_multiply(z, phasor(turns, samples, i, left));
+    if (pairs) {
+        v_zip(z.re, z.im, &z.re, &z.im);
+        v_store_upto(pairs + 2 * i, z.re, 2 * left);
+        v_store_upto(pairs + 2 * i + LANES, z.im, 2 * left - LANES);
+    } else {
+        v_store_upto(re + i, z.re, left);
+        v_store_upto(im + i, z.im, left);
     }
 }
 
-const tsm_response_kernels KERNEL_TABLE(response) = {to_turns, sum_series, interpolate,
-                                                     correct_taps, delay};
+static void delay(double samples, const tsm_turns *turns, double *re, double *im, double *pairs) {
+    const tsm_turns own = *turns;
+    EACH_VECTOR(own.count, delay_vector, samples, &own, re, im, pairs);
+}
+
+const tsm_response_kernels KERNEL_TABLE(response) = {PAIRS,       to_turns,     sum_series,
+                                                     interpolate, correct_taps, delay};

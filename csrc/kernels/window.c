@@ -8,18 +8,34 @@ extern const tsm_bessel_kernels KERNEL_TABLE(bessel);
 
 INLINE vec indices(int64_t first) { return v_iota() + (real)first; }
 
+/* The cosine of numerator / order quarter turns. Reducing the numerator is exact. */
+INLINE vec cosine_of_ratio(vec numerator, real order) {
+    vec shifted = v_fma(numerator, v_set(1 / order), v_set(ROUNDING_SHIFT)), sine, cosine;
+    vec rest = v_fnma(shifted - ROUNDING_SHIFT, v_set(order), numerator) * (1 / order);
+    v_sincos((reduced_angle){(lane_words)shifted, rest}, &sine, &cosine);
+    return cosine;
+}
+
 static void cosine_sum(const double *weights, int64_t terms, int64_t order, int64_t first,
                        int64_t count, double *out) {
-    const real m = (real)order, inverse = 1 / m;
+    /* cos(k t) from cos t by recurrence errs k^2 times as much, which the usual weights can bear.
+     */
+    double growth = 0, size = 0;
+    for (int64_t k = 0; k < terms; k++) {
+        growth += (double)(k * k) * __builtin_fabs(weights[k]);
+        size += __builtin_fabs(weights[k]);
+    }
+    const bool by_recurrence = growth <= 2.5 * size;
+    const real m = (real)order;
     for (int64_t i = 0; i < count; i += LANES) {
-        vec from_centre = 2 * m - 4 * indices(first + i), sum = v_set(0);
-        for (int64_t k = terms - 1; k > 0; k--) {
-            /* The angle is numerator / M quarter turns. Reducing the numerator is exact. */
-            vec numerator = from_centre * (real)k, sine, cosine;
-            vec shifted = v_fma(numerator, v_set(inverse), v_set(ROUNDING_SHIFT));
-            vec rest = v_fnma(shifted - ROUNDING_SHIFT, v_set(m), numerator) * inverse;
-            v_sincos((reduced_angle){(mask)shifted, rest, v_set(-0.0)}, &sine, &cosine);
+        const vec from_centre = 2 * m - 4 * indices(first + i),
+                  base = cosine_of_ratio(from_centre, m);
+        vec sum = v_set(0), before = v_set(1), cosine = base;
+        for (int64_t k = 1; k < terms; k++) {
             sum = v_fma(v_set(weights[k]), cosine, sum);
+            const vec next = by_recurrence ? v_fms(2 * base, cosine, before)
+                                           : cosine_of_ratio(from_centre * (real)(k + 1), m);
+            before = cosine, cosine = next;
         }
         v_store_upto(out + i, sum + weights[0], count - i);
     }
@@ -88,7 +104,7 @@ static void exp_each(const double *x, double *y, int64_t count) {
 static void sincos_each(const double *turns, double *sine, double *cosine, int64_t count) {
     for (int64_t i = 0; i < count; i += LANES) {
         vec s, c;
-        v_sincos(v_reduce(4 * v_load_upto(turns + i, count - i), v_set(0)), &s, &c);
+        v_sincos(v_reduce(4 * v_load_upto(turns + i, count - i)), &s, &c);
         v_store_upto(sine + i, s, count - i);
         v_store_upto(cosine + i, c, count - i);
     }

@@ -9,9 +9,10 @@
 #include "runtime/pool.h"
 #include "runtime/sizes.h"
 
-#define CHUNK 384 /* frequencies at a time: a multiple of every kernel's stride, within L1 */
+#define CHUNK 384 /* frequencies at a time: their buffers stay in the first-level cache */
 #define TASK_NANOSECONDS 50e3
 #define AMPLITUDE_TOLERANCE 1e-6 /* admits linear-phase taps that were rounded to float32 */
+#define NEAR_A_ZERO 1e-4         /* radians times half the length */
 #define HIGHEST_ZERO_ORDER 32
 
 typedef enum { DTFT, AMPLITUDE, GROUP_DELAY } quantity;
@@ -117,7 +118,9 @@ static double delay_at_zero(const response_job *job, const double *taps, double 
     }
     for (int m = 1; m + 1 < orders; m++) {
         double norm = hypot(re[m], im[m]);
-        if (norm <= 64 * DBL_EPSILON * (double)job->numtaps * size[m]) continue;
+        if (norm <= 64 * DBL_EPSILON * (double)job->numtaps * size[m] ||
+            norm <= NEAR_A_ZERO * hypot(re[m + 1], im[m + 1]))
+            continue;
         return centre * (re[m + 1] * (re[m] / norm) + im[m + 1] * (im[m] / norm)) / norm / (m + 1);
     }
     return 0; /* the response is lost in rounding, and any delay is as good as the centre's */
@@ -136,11 +139,18 @@ static void group_delay(const response_job *job, const filter *f, const tsm_turn
     evaluate_parts(f->ramped, job->width, turns, ramp_re, ramp_im);
     const double scale = 1 / f->magnitude, noise = (8 + sqrt((double)job->numtaps)) * DBL_EPSILON;
     for (int64_t i = 0; i < turns->count; i++) {
-        double a = re[i] * scale, b = im[i] * scale, power = a * a + b * b;
-        out[i] =
-            centre + (power < noise * noise
-                          ? delay_at_zero(job, taps_of(job, f->row_plus_one - 1), turns->high[i])
-                          : (ramp_re[i] * a + ramp_im[i] * b) * scale / power);
+        const double a = re[i] * scale, b = im[i] * scale, power = a * a + b * b;
+        const double c = ramp_re[i] * scale, d = ramp_im[i] * scale, slope = c * c + d * d;
+        const double product = a * c + b * d;
+        out[i] = centre + product / power;
+        if (!(power < noise * noise || power * centre * centre < NEAR_A_ZERO * NEAR_A_ZERO * slope))
+            continue;
+        /* Beside a zero on the unit circle the quotient is mostly rounding. Take the limit where
+         * the two agree within that; a zero just off the circle has a true spike, and keeps it. */
+        const double limit = delay_at_zero(job, taps_of(job, f->row_plus_one - 1), turns->high[i]);
+        if (power < noise * noise ||
+            fabs(product - limit * power) <= noise * (sqrt(slope) + centre * sqrt(power)))
+            out[i] = centre + limit;
     }
 }
 
@@ -178,7 +188,8 @@ static tsm_status response_task(void *context, int64_t index, const tsm_worker *
 
 static tsm_status check(const response_job *job, tsm_type type, const tsm_control *control) {
     if (type != TSM_FLOAT64 && type != TSM_COMPLEX128) return TSM_ERROR_TYPE;
-    if (job->batch < 0 || job->numtaps < 1 || job->count < 0 || !isnormal(job->fs) || job->fs < 0)
+    if (job->batch < 0 || job->numtaps < 1 || job->count < 0 ||
+        !(job->fs >= 1e-200 && job->fs <= 1e200))
         return TSM_ERROR_ARGUMENT;
     if (job->numtaps > TSM_MAX_TAPS ||
         (double)job->batch * (double)max64(job->numtaps, job->count) > 0x1p58)

@@ -12,7 +12,7 @@
 
 /* Costs in vector operations. */
 static double series_cost(int64_t numtaps, int parts, int64_t frequencies) {
-    return (double)(frequencies + 16) * (1.5 * parts * (double)numtaps + 70);
+    return (double)(frequencies + 16) * (0.8 * parts * (double)numtaps + 100);
 }
 
 static int grid_log_size(int64_t numtaps) {
@@ -20,7 +20,7 @@ static int grid_log_size(int64_t numtaps) {
 }
 
 static double grid_cost(int64_t numtaps, int parts, int64_t frequencies) {
-    return (double)frequencies * (170 + 80 * parts) + ldexp(130, grid_log_size(numtaps));
+    return (double)frequencies * (170 + 55 * parts) + ldexp(130, grid_log_size(numtaps));
 }
 
 double tsm_response_nanoseconds(int64_t numtaps, int64_t frequencies) {
@@ -29,18 +29,28 @@ double tsm_response_nanoseconds(int64_t numtaps, int64_t frequencies) {
 }
 
 static tsm_status prepare_series(tsm_response *response, const double *taps, int64_t stride) {
-    const int64_t numtaps = response->numtaps, terms = (numtaps + 1) / 2;
-    double *even = tsm_workspace_reserve(&response->memory, 2 * (size_t)terms * sizeof *even);
+    const int64_t numtaps = response->numtaps, terms = (numtaps + 1) / 2, whole = numtaps % 2;
+    const int64_t pairs = tsm_kernels->response->pairs, span = 2 * pairs - whole;
+    const int64_t blocks = 1 + ceil_div(max64(terms - pairs, 0), span), size = 2 * pairs * blocks;
+    double *even = tsm_workspace_reserve(&response->memory, 2 * (size_t)size * sizeof *even);
     if (!even) return TSM_ERROR_MEMORY;
-    double *odd = even + terms;
-    for (int64_t k = 0; k < terms; k++) {
-        double before = taps[(terms - 1 - k) * stride], after = taps[(numtaps / 2 + k) * stride];
-        even[k] = before + after;
-        odd[k] = before - after;
-    }
-    if (numtaps % 2) even[0] = taps[(terms - 1) * stride];
+    double *odd = even + size;
+    const double *early = taps + (terms - 1) * stride, *late = taps + numtaps / 2 * stride;
+    for (int64_t j = 0, at = 0; j < blocks; j++, at += pairs)
+        for (int64_t r = 0; r < pairs; r++, at++) {
+            /* Terms `above` and `below` lie equally far from the block's centre. */
+            const int64_t above = j * span + r, below = j * span - r - 1 + whole;
+            const bool has_above = above < terms,
+                       has_below = j > 0 && below < above && below < terms;
+            const double a = has_above ? early[-above * stride] : 0;
+            const double b = has_above && above >= whole ? late[above * stride] : 0;
+            const double c = has_below ? early[-below * stride] : 0,
+                         d = has_below ? late[below * stride] : 0;
+            even[at] = (a + b) + (c + d), even[at + pairs] = (a + b) - (c + d);
+            odd[at] = (a - b) + (c - d), odd[at + pairs] = (a - b) - (c - d);
+        }
     response->series = (tsm_series){response->has_even ? even : NULL,
-                                    response->has_odd ? odd : NULL, terms, numtaps % 2 == 0};
+                                    response->has_odd ? odd : NULL, blocks, !whole};
     return TSM_OK;
 }
 
@@ -94,9 +104,9 @@ tsm_status tsm_response_prepare(tsm_response *response, const double *taps, int6
     response->numtaps = numtaps;
     response->has_even = has_even;
     response->has_odd = has_odd;
-    response->on_grid =
-        numtaps >= SHORTEST_ON_GRID && grid_cost(numtaps, numtaps % 2 ? parts : 3, frequencies) <
-                                           series_cost(numtaps, parts, frequencies);
+    response->on_grid = numtaps >= SHORTEST_ON_GRID && parts > 0 &&
+                        grid_cost(numtaps, numtaps % 2 ? parts : 3, frequencies) <
+                            series_cost(numtaps, parts, frequencies);
     return (response->on_grid ? prepare_grid : prepare_series)(response, taps, stride);
 }
 
