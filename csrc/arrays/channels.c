@@ -45,6 +45,14 @@ tsm_status tsm_check_array(const tsm_array *a, bool with_data) {
     return a->data && !(address_bits & (alignment - 1)) ? TSM_OK : TSM_ERROR_ARGUMENT;
 }
 
+tsm_status tsm_check_output(const tsm_array *a) {
+    const tsm_status status = tsm_check_array(a, true);
+    for (int axis = 0; status == TSM_OK && axis < a->ndim; axis++)
+        if (a->strides[axis] == 0 && a->shape[axis] > 1)
+            return tsm_channel_count(a) * tsm_length(a) > 0 ? TSM_ERROR_ARGUMENT : TSM_OK;
+    return status;
+}
+
 int64_t tsm_channel_count(const tsm_array *a) {
     int64_t count = 1;
     for (int axis = 0; axis < a->ndim - 1; axis++)

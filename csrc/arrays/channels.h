@@ -25,6 +25,9 @@ static inline tsm_run tsm_first_run(const tsm_array *a) {
 /* Checks the type and the shape; and with `with_data` the pointer and the alignment too. */
 tsm_status tsm_check_array(const tsm_array *a, bool with_data);
 
+/* The same with data, for an array that is written: threads would race on a stride of zero. */
+tsm_status tsm_check_output(const tsm_array *a);
+
 int64_t tsm_channel_count(const tsm_array *a);
 bool tsm_same_channels(const tsm_array *a, const tsm_array *b);
 

@@ -150,13 +150,14 @@ static void choose_route(tsm_fir *fir, int64_t length) {
     fir->routed_length = length;
     fir->route = BY_CONVOLUTION;
     if (length > shape->outputs || shape->type == TSM_INT64) return;
-    const tsm_problem problem = {
-        .type = shape->type,
-        .complex_taps = tsm_is_complex(shape->taps_type),
-        .length = length,
-        .numtaps = shape->numtaps,
-        .count = length,
-        .sharing = tsm_channel_count(&fir->taps) == 1 ? tsm_channel_count(&fir->result) : 1};
+    const tsm_problem problem = {.type = shape->type,
+                                 .complex_taps = tsm_is_complex(shape->taps_type),
+                                 .length = length,
+                                 .numtaps = shape->numtaps,
+                                 .count = length,
+                                 .sharing = tsm_channel_count(&fir->taps) == 1
+                                                ? max64(tsm_channel_count(&fir->result), 1)
+                                                : 1};
     const tsm_blocking blocking = tsm_choose_blocking(&problem, fir->method);
     fir->nanoseconds = blocking.nanoseconds;
     if (!blocking.log_size && blocking.nanoseconds < LONGEST_SHORT_NANOSECONDS)
@@ -255,7 +256,7 @@ static tsm_status convolve_chunk(tsm_fir *fir, const tsm_array *x, const tsm_arr
 static tsm_status check_output(const tsm_fir *fir, const tsm_array *y, int64_t length,
                                const tsm_control *control) {
     tsm_status status = tsm_check_control(control);
-    if (status == TSM_OK) status = tsm_check_array(y, true);
+    if (status == TSM_OK) status = tsm_check_output(y);
     if (status != TSM_OK) return status;
     if (y->type != fir->result.type) return TSM_ERROR_TYPE;
     return tsm_same_channels(y, &fir->result) && tsm_length(y) == length ? TSM_OK : TSM_ERROR_SHAPE;
@@ -265,11 +266,12 @@ static tsm_status process(tsm_fir *fir, const tsm_array *x, const tsm_array *y,
                           const tsm_control *control) {
     tsm_status status = tsm_history_check_chunk(&fir->history, x);
     if (status == TSM_OK) status = check_output(fir, y, tsm_length(x), control);
-    if (status != TSM_OK || tsm_length(x) == 0 || tsm_channel_count(y) == 0) return status;
+    if (status != TSM_OK || tsm_length(x) == 0) return status;
     if (tsm_length(x) != fir->routed_length) choose_route(fir, tsm_length(x));
     tsm_history_stage(&fir->history, x);
-    status = fir->route == BY_CONVOLUTION ? convolve_chunk(fir, x, y, control)
-                                          : filter_short_chunk(fir, y, control);
+    if (tsm_channel_count(y) > 0)
+        status = fir->route == BY_CONVOLUTION ? convolve_chunk(fir, x, y, control)
+                                              : filter_short_chunk(fir, y, control);
     if (status == TSM_OK) tsm_history_commit(&fir->history, tsm_length(x));
     return status;
 }

@@ -77,6 +77,7 @@ static tsm_status check_state(const tsm_history *h, const tsm_array *state) {
 
 tsm_status tsm_history_get(const tsm_history *h, const tsm_array *state, int64_t *position) {
     tsm_status status = check_state(h, state);
+    if (status == TSM_OK) status = tsm_check_output(state);
     if (status != TSM_OK) return status;
     if (tsm_length(state) > h->keep) return TSM_ERROR_SHAPE;
     tsm_copy_channels(&h->recent, h->keep - tsm_length(state), state, 0, tsm_length(state));

@@ -64,7 +64,7 @@ int64_t tsm_resampler_flush_length(const tsm_resampler *r) {
 static tsm_status run(tsm_resampler *r, const tsm_array *x, const tsm_array *y, int64_t length,
                       const tsm_control *control) {
     tsm_status status = tsm_check_control(control);
-    if (status == TSM_OK) status = tsm_check_array(y, true);
+    if (status == TSM_OK) status = tsm_check_output(y);
     if (status != TSM_OK) return status;
     if (length < 0) return TSM_ERROR_TOO_LARGE;
     if (y->type != r->history.recent.type) return TSM_ERROR_TYPE;
