@@ -1,0 +1,157 @@
+#include "cases/naive_filter.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "support/check.h"
+
+#define MOST_PRODUCTS 40000 /* for the outputs that are sampled in one check */
+
+/* The operands of one channel. x[-before] to x[length + after - 1] hold the padded signal. */
+typedef struct {
+    const definition *d;
+    sample *x, *h;
+    int64_t length, numtaps, before, after;
+    bool finite_signal, finite_taps;
+    long double largest, gain;
+} operands;
+
+static operands new_operands(const definition *d, int64_t outputs) {
+    operands o = {.d = d, .length = length_of(d->x), .numtaps = length_of(d->h)};
+    if (d->pad != TSM_PAD_ZEROS && o.length > 0) {
+        const int64_t beyond = (d->offset + (outputs - 1) * d->down) / d->up - o.length + 1;
+        o.before = o.after = beyond > o.numtaps / d->up + 1 ? beyond : o.numtaps / d->up + 1;
+    }
+    o.h = new_buffer((size_t)(o.numtaps + o.before + o.length + o.after) * sizeof(sample));
+    o.x = o.h + o.numtaps + o.before;
+    return o;
+}
+
+static sample padded(tsm_pad pad, sample end, sample mirrored, sample wrapped) {
+    if (pad == TSM_PAD_EDGE) return end;
+    if (pad == TSM_PAD_REFLECT) return mirrored;
+    if (pad == TSM_PAD_WRAP) return wrapped;
+    return (sample){
+        {2 * end.parts[0] - mirrored.parts[0], 2 * end.parts[1] - mirrored.parts[1]},
+        2 * end.wrapped - mirrored.wrapped,
+    };
+}
+
+static bool is_finite(sample s) { return isfinite(s.parts[0]) && isfinite(s.parts[1]); }
+
+static long double finite_size(sample s) {
+    return (isfinite(s.parts[0]) ? fabsl(s.parts[0]) : 0) +
+           (isfinite(s.parts[1]) ? fabsl(s.parts[1]) : 0);
+}
+
+/* The sum of magnitudes of all the taps, or of the largest phase times `up` if that is more. */
+static long double gain_of(const operands *o) {
+    long double total = 0, most = 0;
+    for (int64_t phase = 0; phase < o->d->up && phase < o->numtaps; phase++) {
+        long double sum = 0;
+        for (int64_t k = phase; k < o->numtaps; k += o->d->up)
+            sum += finite_size(o->h[k]);
+        total += sum;
+        most = fmaxl(most, sum * o->d->up);
+    }
+    return fmaxl(total, most);
+}
+
+static void load_channel(operands *o, const tsm_array *y, int64_t channel) {
+    const char *signal = channel_of(o->d->x, y, channel), *taps = channel_of(o->d->h, y, channel);
+    o->finite_signal = o->finite_taps = true;
+    for (int64_t k = 0; k < o->numtaps; k++) {
+        o->h[k] = read_sample(o->d->h, taps, k);
+        o->finite_taps &= is_finite(o->h[k]);
+    }
+    for (int64_t i = 0; i < o->length; i++) {
+        o->x[i] = read_sample(o->d->x, signal, i);
+        o->finite_signal &= is_finite(o->x[i]);
+    }
+    /* Outwards on both sides at once, since padding can mirror the padding of the other side. */
+    const tsm_pad pad = o->length == 1 ? TSM_PAD_EDGE : o->d->pad;
+    sample *x = o->x, *last = x + o->length - 1;
+    for (int64_t i = 1; i <= o->before; i++) {
+        x[-i] = padded(pad, x[0], x[i], last[1 - i]);
+        last[i] = padded(pad, last[0], last[-i], x[i - 1]);
+    }
+    o->largest = 0;
+    for (int64_t i = -o->before; i < o->length + o->after; i++)
+        if (finite_size(x[i]) > o->largest) o->largest = finite_size(x[i]);
+    o->gain = gain_of(o);
+}
+
+/* A real operand has no imaginary part to multiply, and zero padding is no input. */
+static sample output_at(const operands *o, int64_t j) {
+    const definition *d = o->d;
+    const bool complex_signal = parts_of(d->x->type) == 2, complex_taps = parts_of(d->h->type) == 2;
+    const int64_t position = d->offset + j * d->down, end = o->length + o->after;
+    sample sum = {{0, 0}, 0};
+    int64_t i = position / d->up < end ? position / d->up : end - 1;
+    for (int64_t k = position - i * d->up; k < o->numtaps && i >= -o->before; k += d->up, i--) {
+        const sample *x = &o->x[i], *h = &o->h[k];
+        sum.wrapped += x->wrapped * h->wrapped;
+        sum.parts[0] += x->parts[0] * h->parts[0];
+        if (complex_signal) sum.parts[1] += x->parts[1] * h->parts[0];
+        if (complex_taps) sum.parts[1] += x->parts[0] * h->parts[1];
+        if (complex_signal && complex_taps) sum.parts[0] -= x->parts[1] * h->parts[1];
+    }
+    sum.parts[0] *= d->up;
+    sum.parts[1] *= d->up;
+    return sum;
+}
+
+/* The rounded sum shows whether the exact one has wrapped round. */
+static bool fits_int64(sample s) {
+    return fabsl(s.parts[0]) < 0x1p120L && (__int128)s.wrapped == (int64_t)s.wrapped;
+}
+
+static void check_output(const operands *o, tsm_type type, sample got, int64_t j) {
+    const sample wanted = output_at(o, j);
+    if (type == TSM_INT64) {
+        CHECK_THAT(fits_int64(wanted) && got.wrapped == wanted.wrapped,
+                   "at %lld: %lld is not %.0Lf", (long long)j, (long long)got.wrapped,
+                   wanted.parts[0]);
+        return;
+    }
+    const long double eps = is_single(type) ? FLT_EPSILON : DBL_EPSILON;
+    for (int part = 0; part < parts_of(type); part++)
+        /* Where an infinite tap meets an infinite sample, only the reach is promised. */
+        if (!o->finite_signal && !o->finite_taps && !isfinite(wanted.parts[part]))
+            CHECK_THAT(!isfinite(got.parts[part]), "at %lld: finite", (long long)j);
+        else
+            CHECK_CLOSE(got.parts[part], wanted.parts[part], 32 * eps * o->gain * o->largest, j);
+}
+
+void check_filtered(const definition *d, const tsm_array *y) {
+    const int64_t count = length_of(y), channels = channels_of(y);
+    if (count * channels == 0) return;
+    const int mark = buffer_mark();
+    operands o = new_operands(d, count);
+    const int64_t skip = (channels * count * (o.numtaps / d->up + 1) / MOST_PRODUCTS) | 1;
+    for (int64_t channel = 0; channel < channels; channel++) {
+        load_channel(&o, y, channel);
+        const char *results = channel_of(y, y, channel);
+        for (int64_t j = 0; j < count; j++) {
+            const sample got = read_sample(y, results, j);
+            if (j == 0 || j == count - 1 || (j + 7 * channel) % skip == 0)
+                check_output(&o, y->type, got, j);
+            else if (o.finite_signal && o.finite_taps)
+                CHECK_THAT(is_finite(got), "at %lld: not finite", (long long)j);
+        }
+    }
+    release_buffers(mark);
+}
+
+bool overflows(const definition *d, const tsm_array *y) {
+    const int mark = buffer_mark();
+    operands o = new_operands(d, length_of(y));
+    bool found = false;
+    for (int64_t channel = 0; channel < channels_of(y) && !found; channel++) {
+        load_channel(&o, y, channel);
+        for (int64_t j = 0; j < length_of(y) && !found; j++)
+            found = !fits_int64(output_at(&o, j));
+    }
+    release_buffers(mark);
+    return found;
+}

@@ -1,0 +1,18 @@
+/* Filtering by its definition, in long double, and exactly for integers. */
+#pragma once
+
+#include "support/arrays.h"
+
+/* y[j] = up sum over i of x[i] h[offset + j down - i up], with `pad` beyond the ends of x. */
+typedef struct {
+    const tsm_array *x, *h;
+    int64_t up, down, offset;
+    tsm_pad pad;
+} definition;
+
+/* Checks `y` to the documented bound. Of a large job it checks both ends of each channel and an
+ * even sample in between, and that the rest is finite where the inputs are. */
+void check_filtered(const definition *d, const tsm_array *y);
+
+/* Whether any exact output in the shape of `y` lies outside int64. */
+bool overflows(const definition *d, const tsm_array *y);

@@ -1,0 +1,180 @@
+/* The pool, and the library under many callers. This suite also runs under ThreadSanitizer. */
+#define _POSIX_C_SOURCE 200809L
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+
+#include "runtime/pool.h"
+#include "support/calls.h"
+#include "support/faults.h"
+#include "support/runner.h"
+#include "support/stream.h"
+
+#define CALLERS 4
+#define WORKERS 4
+
+static void run_on_threads(void *(*body)(void *), void *context) {
+    pthread_t threads[CALLERS];
+    for (int i = 0; i < CALLERS; i++)
+        CHECK(pthread_create(&threads[i], NULL, body, context) == 0);
+    for (int i = 0; i < CALLERS; i++)
+        CHECK(pthread_join(threads[i], NULL) == 0);
+}
+
+/* Plain counters, so that a task run twice or a worker's index shared is a data race. */
+typedef struct {
+    int runs[64], by_worker[WORKERS];
+} tally;
+
+static tsm_status count_run(void *context, int64_t index, const tsm_worker *worker) {
+    tally *t = context;
+    t->runs[index]++;
+    t->by_worker[worker->index]++;
+    return TSM_OK;
+}
+
+static void check_job(int tasks, int workers) {
+    tally t = {{0}, {0}};
+    CHECK_OK(tsm_run_tasks(count_run, &t, tasks, workers, NULL));
+    for (int i = 0; i < COUNT_OF(t.runs); i++)
+        CHECK(t.runs[i] == (i < tasks));
+    for (int i = workers; i < WORKERS; i++)
+        CHECK(t.by_worker[i] == 0);
+}
+
+static void *post_many_jobs(void *unused) {
+    for (int i = 0; i < 200; i++)
+        check_job(i % 65, 1 + i % WORKERS);
+    return unused;
+}
+
+TEST(threads, each_task_runs_once_whoever_holds_the_pool) {
+    post_many_jobs(NULL);
+    CHECK(threads_started() == WORKERS - 1);
+    run_on_threads(post_many_jobs, NULL);
+}
+
+/* Returns only once every worker is in a task at the same time. */
+static tsm_status meet(void *arrived, int64_t index, const tsm_worker *worker) {
+    (void)index;
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    CHECK(sigismember(&blocked, SIGINT) == (worker->index > 0));
+    check_job(10, WORKERS);
+    for (++*(atomic_int *)arrived; *(atomic_int *)arrived < WORKERS;)
+        sched_yield();
+    return worker->index == 1 ? TSM_ERROR_OVERFLOW : TSM_OK;
+}
+
+TEST(threads, workers_run_together_nest_block_signals_and_report_failure) {
+    for (int round = 0; round < 3; round++) {
+        atomic_int arrived = 0;
+        CHECK_STATUS(tsm_run_tasks(meet, &arrived, WORKERS, WORKERS, NULL), TSM_ERROR_OVERFLOW);
+    }
+}
+
+TEST(threads, a_thread_that_cannot_start_is_done_without) {
+    refuse_threads(true);
+    check_job(64, WORKERS);
+    refuse_threads(false);
+    check_job(64, WORKERS);
+    CHECK(threads_started() == WORKERS - 1);
+}
+
+TEST(threads, small_calls_start_none) {
+    CHECK_OK(tsm_set_workers(WORKERS));
+    const tsm_array x = new_input((array_spec){TSM_FLOAT32, 500}, 1), h = slice_of(&x, 0, 9);
+    const tsm_array y = new_output(&x, &x, TSM_FLOAT32, 500, PLANAR);
+    CHECK_OK(tsm_convolve(&x, &h, &y, TSM_MODE_SAME, TSM_PAD_ZEROS, TSM_METHOD_AUTO, NULL));
+    CHECK(threads_started() == 0);
+}
+
+TEST(threads, results_do_not_depend_on_the_worker_count) {
+    for (int index = 0; index < call_count(); index++) {
+        const call c = new_call(index);
+        if (c.extent != SHARED) continue;
+        const tsm_array wanted = plain_result(&c), y = new_result(&c);
+        const int64_t before = jobs_shared();
+        CHECK_OK(c.run(&c, &y, &(tsm_control){.workers = 2 + index % 3}));
+        CHECK_THAT(jobs_shared() > before, "the call is too small to test this");
+        check_identical(&y, &wanted);
+        release_buffers(0);
+    }
+}
+
+/* The callers also race to build the same plans. */
+static void *make_every_call(void *unused) {
+    for (int index = 0; index < call_count(); index++) {
+        const call c = new_small_call(index);
+        const tsm_array y = new_result(&c);
+        CHECK_OK(tsm_set_workers(1 + index % WORKERS));
+        CHECK_OK(c.run(&c, &y, NULL));
+        const tsm_array wanted = plain_result(&c);
+        check_identical(&y, &wanted);
+        release_buffers(0);
+    }
+    return unused;
+}
+
+TEST(threads, many_callers_at_once) { run_on_threads(make_every_call, NULL); }
+
+typedef struct {
+    stream stream;
+    tsm_array x, y, state;
+    atomic_int accepted;
+} shared_stream;
+
+static void share_stream(shared_stream *s, int64_t up, int64_t length) {
+    s->x = new_input((array_spec){TSM_FLOAT64, length}, 1);
+    s->stream = (stream){new_input((array_spec){TSM_FLOAT64, 300}, 2), TSM_METHOD_DIRECT, up, 1, 0};
+    CHECK_OK(stream_create(&s->stream, &s->x));
+    s->y = new_stream_output(&s->stream, &s->x, length, PLANAR);
+    s->state = new_stream_state(&s->stream, &s->x, PLANAR);
+    s->accepted = 0;
+}
+
+static int try_the_stream(void *context) {
+    shared_stream *s = context;
+    CHECK_STATUS(stream_process(&s->stream, &s->x, &s->y, NULL), TSM_ERROR_BUSY);
+    CHECK_STATUS(stream_flush(&s->stream, &s->y, NULL), TSM_ERROR_BUSY);
+    CHECK_STATUS(stream_reset(&s->stream), TSM_ERROR_BUSY);
+    CHECK_STATUS(stream_get_state(&s->stream, &s->state, NULL), TSM_ERROR_BUSY);
+    CHECK_STATUS(stream_set_state(&s->stream, &s->state, 0), TSM_ERROR_BUSY);
+    return 1;
+}
+
+TEST(threads, a_stream_in_use_is_busy) {
+    hurry_clock(true);
+    FOR_EACH(int64_t, up, 0, 1) {
+        shared_stream s;
+        share_stream(&s, up, 200000);
+        CHECK_STATUS(stream_process(&s.stream, &s.x, &s.y, &(tsm_control){1, try_the_stream, &s}),
+                     TSM_ERROR_INTERRUPTED);
+        CHECK_OK(stream_reset(&s.stream));
+        stream_destroy(&s.stream);
+    }
+}
+
+static void *compete_for_stream(void *context) {
+    shared_stream *s = context;
+    for (int i = 0; i < 100; i++) {
+        const tsm_status status = stream_process(&s->stream, &s->x, &s->y, NULL);
+        CHECK(status == TSM_OK || status == TSM_ERROR_BUSY);
+        s->accepted += status == TSM_OK;
+        sched_yield();
+    }
+    return NULL;
+}
+
+TEST(threads, a_contested_stream_counts_just_the_chunks_that_it_accepted) {
+    FOR_EACH(int64_t, up, 0, 1) {
+        shared_stream s;
+        share_stream(&s, up, 16);
+        run_on_threads(compete_for_stream, &s);
+        int64_t position;
+        CHECK_OK(stream_get_state(&s.stream, &s.state, &position));
+        CHECK(s.accepted > 0 && position == 16 * s.accepted);
+        stream_destroy(&s.stream);
+    }
+}

@@ -1,0 +1,166 @@
+#include "support/calls.h"
+
+#include "support/check.h"
+#include "support/stream.h"
+
+#define DOWN 2
+
+static tsm_status convolve(const call *c, const tsm_array *y, const tsm_control *control) {
+    return tsm_convolve(&c->x, &c->h, y, TSM_MODE_SAME, TSM_PAD_ODD, (tsm_method)c->option,
+                        control);
+}
+
+static tsm_status resample(const call *c, const tsm_array *y, const tsm_control *control) {
+    const tsm_rate_change change = {c->option, DOWN, c->h.data, length_of(&c->h), 3};
+    return tsm_resample(&change, &c->x, y, TSM_PAD_EDGE, control);
+}
+
+static tsm_status window(const call *c, const tsm_array *y, const tsm_control *control) {
+    return tsm_window_fill(&(tsm_window){TSM_WINDOW_KAISER, c->h.data, 1}, channels_of(y),
+                           length_of(y), 0, y->type, y->data, control);
+}
+
+static tsm_status design(const call *c, const tsm_array *y, const tsm_control *control) {
+    (void)control;
+    return tsm_windowed_taps(&(tsm_ideal){(double[]){0.3, 0.7}, (double[]){0, 1, 0}, 2, 3},
+                             &(tsm_window){TSM_WINDOW_KAISER, c->h.data, 1}, 1, length_of(y),
+                             y->data);
+}
+
+static tsm_status bessel(const call *c, const tsm_array *y, const tsm_control *control) {
+    (void)control;
+    return tsm_i0_array(y->type, c->x.data, y->data, length_of(y));
+}
+
+static tsm_status respond(const call *c, const tsm_array *y, const tsm_control *control) {
+    return (y->type == TSM_COMPLEX128 ? tsm_dtft : tsm_group_delay)(
+        c->h.type, c->h.data, channels_of(y), length_of(&c->h), c->x.data, length_of(y), 3, y->data,
+        control);
+}
+
+static const tsm_spec spec = {(const tsm_band[]){{0, 0.3, 1, 0.01}, {0.5, 1, 0, 0.01}}, 2, 2};
+
+static tsm_status measure(const call *c, const tsm_array *y, const tsm_control *control) {
+    tsm_measurement m;
+    const tsm_status status = tsm_measure(c->h.data, length_of(&c->h), &spec, &m, NULL, control);
+    if (status == TSM_OK) *(double *)y->data = m.verdict.margin_db + m.mean_squared_error;
+    return status;
+}
+
+static tsm_status sweep(const call *c, const tsm_array *y, const tsm_control *control) {
+    tsm_verdict cells[48];
+    const tsm_sweep_axes axes = {
+        (int64_t[]){401}, 1, {TSM_WINDOW_KAISER, c->h.data, 1}, channels_of(y)};
+    CHECK(channels_of(y) <= COUNT_OF(cells));
+    const tsm_status status = tsm_sweep(&spec, &axes, cells, control);
+    for (int64_t i = 0; status == TSM_OK && i < channels_of(y); i++)
+        ((double *)y->data)[i] = cells[i].margin_db;
+    return status;
+}
+
+static tsm_status tune(const call *c, const tsm_array *y, const tsm_control *control) {
+    (void)c;
+    double cutoff = 0.4, margin;
+    const tsm_status status =
+        tsm_tune(&spec, 21, &(tsm_window){TSM_WINDOW_HANN}, NULL, &cutoff, &margin, control);
+    if (status == TSM_OK) *(double *)y->data = cutoff;
+    return status;
+}
+
+#define PERSIST(step)                                                                              \
+    for (tsm_status status; (status = (step)) != TSM_OK; setback = status)                         \
+    CHECK(setback == TSM_OK && (status == TSM_ERROR_MEMORY || status == TSM_ERROR_INTERRUPTED))
+
+/* Short chunks, a long one and a flush. */
+static tsm_status feed(stream s, const call *c, const tsm_array *y, const tsm_control *control) {
+    tsm_status setback = TSM_OK;
+    PERSIST(stream_create(&s, &c->x));
+    int64_t consumed = 0, produced = 0;
+    FOR_EACH(int64_t, length, 40, 100, length_of(&c->x) - 204, 64) {
+        const tsm_array in = slice_of(&c->x, consumed, length);
+        const tsm_array out = slice_of(y, produced, stream_process_length(&s, length));
+        PERSIST(stream_process(&s, &in, &out, control));
+        consumed += length, produced += length_of(&out);
+    }
+    const tsm_array tail = slice_of(y, produced, stream_flush_length(&s));
+    CHECK(produced + length_of(&tail) == length_of(y));
+    PERSIST(stream_flush(&s, &tail, control));
+    stream_destroy(&s);
+    return setback;
+}
+
+static tsm_status filter_stream(const call *c, const tsm_array *y, const tsm_control *control) {
+    return feed((stream){c->h, (tsm_method)c->option}, c, y, control);
+}
+
+static tsm_status rate_stream(const call *c, const tsm_array *y, const tsm_control *control) {
+    return feed((stream){c->h, .up = c->option, DOWN, 30}, c, y, control);
+}
+
+#define F32 TSM_FLOAT32
+#define F64 TSM_FLOAT64
+#define C128 TSM_COMPLEX128
+
+/* Each is just large enough for the library to use a second thread on the widest vectors. */
+static const call calls[] = {
+    {"direct", convolve, {F64, 45000}, {F64, 200}, F64, TSM_METHOD_DIRECT},
+    {"fft", convolve, {C128, 2500, 36, .layout = INTERLEAVED}, {F64, 99, 36}, C128, TSM_METHOD_FFT},
+    {"integers",
+     convolve,
+     {TSM_INT64, 30000, .exponent = 50},
+     {TSM_INT16, 4, .exponent = 11},
+     TSM_INT64},
+    {"resample", resample, {F64, 40000}, {F64, 500}, F64, 3},
+    {"resample briefly", resample, {F32, 20}, {F64, 50}, F32, 7, BRIEF},
+    {"windows", window, {F64, 70000}, {F64, 1, 3, .exponent = 3}, F32},
+    {"design", design, {F64, 101}, {F64, 1, .exponent = 3}, F64, 0, BRIEF},
+    {"i0", bessel, {F64, 100, .exponent = 10}, {F64}, F64, 0, BRIEF},
+    {"dtft", respond, {F64, 30000}, {F64, 300}, C128},
+    {"group delays", respond, {F64, 800}, {C128, 100, 24}, F64},
+    {"measure", measure, {F64, 1}, {F64, 300}, F64, 0, SERIAL},
+    {"sweep", sweep, {F64, 1}, {F64, 1, 48, .exponent = 3}, F64},
+    {"tune", tune, {F64, 1}, {F64}, F64, 0, SERIAL},
+    {"filter stream", filter_stream, {F64, 2300, 34}, {F64, 1100}, F64},
+    {"integer stream",
+     filter_stream,
+     {TSM_INT32, 300, 2},
+     {TSM_INT32, 20, .exponent = 26},
+     TSM_INT64,
+     0,
+     BRIEF},
+    {"resampler", rate_stream, {F64, 20000, 2}, {F64, 500}, F64, 3},
+};
+
+int call_count(void) { return COUNT_OF(calls); }
+
+static call with_inputs(call c) {
+    describe("%s", c.name);
+    c.x = new_input(c.x_spec, 1);
+    c.h = new_input(c.h_spec, 2);
+    return c;
+}
+
+call new_call(int index) { return with_inputs(calls[index]); }
+
+call new_small_call(int index) {
+    call c = calls[index];
+    if (c.x_spec.length > 2000) c.x_spec.length = 2000;
+    if (c.x_spec.channels > 2) c.x_spec.channels = 2;
+    if (c.h_spec.channels > 2) c.h_spec.channels = 2;
+    return with_inputs(c);
+}
+
+tsm_array new_result(const call *c) {
+    int64_t length = length_of(&c->x);
+    if (c->run == filter_stream) length += length_of(&c->h) - 1;
+    if (c->run == resample || c->run == rate_stream) length = length * c->option / DOWN;
+    return new_output(&c->x, &c->h, c->result, length, c->x_spec.layout);
+}
+
+bool is_stream(const call *c) { return c->run == filter_stream || c->run == rate_stream; }
+
+tsm_array plain_result(const call *c) {
+    const tsm_array y = new_result(c);
+    CHECK_OK(c->run(c, &y, &(tsm_control){.workers = 1}));
+    return y;
+}

@@ -1,0 +1,22 @@
+/* Stand-ins for the allocator, the clock and thread creation, put in place by the linker. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The library's allocations: all that it has asked for, and those that it still holds. */
+int64_t allocations_made(void);
+int64_t allocations_live(void);
+
+/* Lets `successes` more allocations through and fails the next one. -1 fails none. */
+void fail_allocation_after(int64_t successes);
+bool allocation_failure_pending(void);
+
+/* Makes a second pass whenever the library looks, so that it polls should_stop at every chance. */
+void hurry_clock(bool on);
+
+int threads_started(void);
+void refuse_threads(bool on);
+
+/* How many jobs have asked for more than one worker. */
+int64_t jobs_shared(void);
