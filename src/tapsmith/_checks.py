@@ -16,6 +16,10 @@ _T = TypeVar("_T")
 brief = reprlib.repr
 
 
+class _HugeNumberError(ValueError, OverflowError):
+    """A bad argument, which integer filtering would also report as an overflow."""
+
+
 def as_integer(name: str, value: Any, low: int, high: int) -> int:
     """A whole number within bounds. A float counts if it is whole; a boolean does not."""
     if type(value) is not int:
@@ -52,8 +56,8 @@ def as_real(name: str, value: Any) -> float:
 
 def as_sample_rate(fs: Any) -> float:
     rate = as_real("fs", fs)
-    if rate < sys.float_info.min:
-        raise ValueError(f"fs must be positive, got {rate}")
+    if not 1e-200 <= rate <= 1e200:  # beyond these, f / fs cannot be found to double length
+        raise ValueError(f"fs must be positive, from 1e-200 to 1e200, got {rate}")
     return rate
 
 
@@ -78,25 +82,33 @@ def choose(name: str, value: Any, options: Mapping[str, _T]) -> _T:
 def _from_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
     items = array.ravel().tolist()
     for item in items:
-        if not isinstance(item, numbers.Number):
+        if not isinstance(item, numbers.Number | np.bool_):
             raise TypeError(f"{name} must hold numbers, got {brief(item)}")
-    if all(isinstance(item, numbers.Integral) for item in items):
-        try:
-            return array.astype(np.int64)
-        except OverflowError:
-            raise OverflowError(f"{name} holds integers beyond 64 bits; use floats") from None
-    is_complex = any(isinstance(item, complex | np.complexfloating) for item in items)
-    return array.astype(np.complex128 if is_complex else np.float64)
+    dtype: type = np.float64
+    if all(isinstance(item, numbers.Integral | np.bool_) for item in items):
+        integers = list(map(int, items))
+        dtype = np.uint64 if integers and min(integers) >= 0 and max(integers) >> 63 else np.int64
+    elif any(isinstance(item, complex | np.complexfloating) for item in items):
+        dtype = np.complex128
+    try:
+        return array.astype(dtype)
+    except OverflowError:
+        raise _HugeNumberError(
+            f"{name} must hold floats, or integers that fit in 64 bits, got {brief(items)}"
+        ) from None
 
 
-def _is_masked(value: Any) -> bool:
-    # Nothing can be masked before numpy.ma is imported, and importing it is slow.
-    masked = sys.modules.get("numpy.ma")
-    if masked is None:
-        return False
-    if isinstance(value, list | tuple) and value and isinstance(value[0], np.ndarray):
-        return any(isinstance(row, masked.MaskedArray) for row in value)
-    return isinstance(value, masked.MaskedArray)
+def _first_item(value: Any) -> Any:
+    while isinstance(value, list | tuple) and value:
+        value = value[0]
+    return value
+
+
+def _holds(kind: type, value: Any, depth: int) -> bool:
+    """Whether an array, or any row within nested lists, is of this kind."""
+    if depth > 1 and isinstance(value, list | tuple):
+        return any(_holds(kind, row, depth - 1) for row in value)
+    return isinstance(value, kind)
 
 
 def as_numbers(name: str, value: Any) -> NDArray[Any]:
@@ -104,19 +116,22 @@ def as_numbers(name: str, value: Any) -> NDArray[Any]:
 
     Booleans count as the integers 0 and 1, and float16 as float32.
     """
-    if _is_masked(value):
-        raise TypeError(f"{name} must not be a masked array; use {name}.filled(np.nan) or similar")
     try:
         array = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} must be a regular array of numbers: {error}") from None
+    masked = sys.modules.get("numpy.ma")  # nothing is masked before this slow import
+    if masked and _holds(masked.MaskedArray, value, array.ndim):
+        raise TypeError(f"{name} must not be a masked array; use {name}.filled(np.nan) or similar")
     dtype = array.dtype
     if dtype.kind == "O":
         return _from_objects(name, array)
+    if dtype.kind == "f" and type(_first_item(value)) is int and abs(array).max() >= 2**63:
+        return _from_objects(name, np.array(value, object))  # NumPy rounds such lists to floats
     if dtype.kind == "b":
         return array.view(np.uint8)
     if dtype.kind not in "iufc":
-        raise TypeError(f"{name} must hold numbers, got dtype {dtype}")
+        raise TypeError(f"{name} must hold numbers, got {brief(value)}")
     if dtype.char in "gG":
         raise TypeError(f"{name} has dtype {dtype}; convert it to float64 or complex128")
     if dtype.char == "e":

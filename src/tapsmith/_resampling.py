@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tapsmith._checks import as_integer, as_real_taps, choose
 from tapsmith._core import filtering
+from tapsmith._core.arrays import as_taps
 from tapsmith._core.runtime import MAX_RATIO, MAX_TAPS
 from tapsmith._filtering import PADS, Pad
 
@@ -19,7 +20,7 @@ def _design_default(up: int, down: int) -> NDArray[np.float64]:
     taps = filtering.resample_taps(up, down)
     if taps is None:
         raise ValueError(
-            f"the default filter for the ratio {up}/{down} would have more than {MAX_TAPS} taps; "
+            f"the default filter for up/down = {up}/{down} would have more than {MAX_TAPS} taps; "
             "resample in stages, or approximate the ratio"
         )
     taps.flags.writeable = False
@@ -40,7 +41,7 @@ def rate_change(up: int, down: int, taps: ArrayLike | None) -> tuple[int, int, N
             "resample in stages, or approximate the ratio"
         )
     if taps is not None:
-        return up, down, as_real_taps("taps", taps)
+        return up, down, as_real_taps("taps", as_taps("taps", taps))
     design = _cached_default if max(up, down) <= _LARGEST_CACHED_RATIO else _design_default
     return up, down, design(up, down)
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tapsmith._checks import as_numbers, choose, require_finite
+from tapsmith._core.arrays import as_taps
 from tapsmith._core.streams import FilterStream, ResamplerStream, Stream
 from tapsmith._filtering import METHODS, Method
 from tapsmith._resampling import rate_change
@@ -19,10 +20,27 @@ def _frozen_copy(taps: NDArray[Any]) -> NDArray[Any]:
     return copy
 
 
+def _as_samples(history: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Kept input has the type of the results. Give it back the type of the chunks."""
+    if dtype.kind != "c":
+        history = history.real
+    if dtype.kind in "iu" and history.dtype.kind == "f":  # the largest int64 rounds out of range
+        history = np.minimum(history, np.nextafter(np.iinfo(dtype).max + 1.0, 0))
+    return history.astype(dtype, copy=False)
+
+
+def _can_hold(dtype: np.dtype[Any], values: NDArray[Any]) -> bool:
+    """Floats may round what they are given, but integers must hold it exactly."""
+    if dtype.kind in "fc":
+        return np.can_cast(values.dtype, dtype, "same_kind")
+    with np.errstate(invalid="ignore"):
+        return np.array_equal(values.real.astype(dtype), values)
+
+
 def _reduce(stream: Stream, **arguments: Any) -> tuple[Any, ...]:
     arguments |= {"axis": stream._axis, "workers": stream._workers}
     saved = {"version": _PICKLE_VERSION, "arguments": arguments, "history": stream._get_history()}
-    return (_new_stream, (type(stream),), saved)
+    return (_new_stream, (type(stream),), saved | {"attributes": vars(stream)})
 
 
 def _new_stream(cls: type[Stream]) -> Stream:
@@ -36,6 +54,7 @@ def _restore(stream: Stream, cls: type[Any], saved: dict[str, Any]) -> None:
             f"this stream was saved in format {saved['version']}; upgrade tapsmith to open it"
         )
     cls.__init__(stream, **saved["arguments"])
+    vars(stream).update(saved["attributes"])
     if saved["history"] is not None:
         stream._set_history(*saved["history"])
 
@@ -63,7 +82,7 @@ class FIR(FilterStream):
     def __init__(
         self, h: ArrayLike, *, axis: int = -1, method: Method = "auto", workers: int | None = None
     ) -> None:
-        taps = _frozen_copy(as_numbers("h", h))
+        taps = _frozen_copy(as_taps("h", h))
         require_finite("h", taps)
         super().__init__(taps, axis, choose("method", method, METHODS), workers)
 
@@ -85,7 +104,7 @@ class FIR(FilterStream):
         history, dtype, _ = kept
         length = history.shape[self._axis]
         latest = history.take(np.arange(length - self._taps.shape[-1] + 1, length), self._axis)
-        return (latest if dtype.kind == "c" else latest.real).astype(dtype, copy=False)
+        return _as_samples(latest, dtype)
 
     @state.setter
     def state(self, value: ArrayLike | None) -> None:
@@ -101,8 +120,11 @@ class FIR(FilterStream):
             )
         kept = self._get_history()
         dtype = history.dtype if kept is None else kept[1]
-        if not np.can_cast(history.dtype, dtype, "safe" if dtype.kind in "iu" else "same_kind"):
-            raise TypeError(f"state has dtype {history.dtype}, but this stream began with {dtype}")
+        if not _can_hold(dtype, history):
+            raise TypeError(
+                f"state has values of dtype {history.dtype} that do not fit {dtype}, which this "
+                "stream began with; convert it, or call reset()"
+            )
         self._set_history(history, dtype, 0)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,6 +2,7 @@
 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
 
 from tapsmith._core.capi cimport *
 
@@ -35,13 +36,27 @@ cdef object dtype_of(tsm_type type):
     return DTYPES[<int>type]
 
 
+cdef bint is_plain_list(object value):
+    """Whether this lists only Python floats and small integers, which NumPy reads faithfully."""
+    if type(value) is not list:
+        return False
+    for item in <list>value:
+        if not (type(item) is float or (type(item) is int and -1000000000 < item < 1000000000)):
+            return False
+    return True
+
+
+cdef cnp.ndarray readable(str name, object value):
+    if cnp.PyArray_CheckExact(value) and type_of(<cnp.ndarray>value) >= 0:
+        return <cnp.ndarray>value
+    if type(value) is float or is_plain_list(value):
+        return cnp.PyArray_FROM_O(value)
+    return as_numbers(name, value)
+
+
 cdef cnp.ndarray samples(str name, object value):
     """An array of at least one axis that C can read."""
-    cdef cnp.ndarray array
-    if cnp.PyArray_CheckExact(value) and type_of(<cnp.ndarray>value) >= 0:
-        array = <cnp.ndarray>value
-    else:
-        array = as_numbers(name, value)
+    cdef cnp.ndarray array = readable(name, value)
     if array.ndim == 0:
         raise ValueError(f"{name} must have at least one axis, got the scalar {array}")
     if array.ndim > TSM_MAX_DIMS:
@@ -59,10 +74,14 @@ cdef cnp.ndarray taps_of(str name, object value):
     return taps
 
 
+def as_taps(str name, value):
+    """Taps of an allowed length. Call this before anything that copies or scans them."""
+    return taps_of(name, value)
+
+
 cdef cnp.ndarray packed(str name, object value, bint allow_complex):
     """A C-contiguous array of float64, or of complex128 if the value is complex."""
-    if not (cnp.PyArray_CheckExact(value) and type_of(<cnp.ndarray>value) >= 0):
-        value = as_numbers(name, value)
+    value = readable(name, value)
     cdef bint is_complex = cnp.PyArray_ISCOMPLEX(<cnp.ndarray>value)
     if is_complex and not allow_complex:
         raise TypeError(f"{name} must be real, got dtype {value.dtype}")
@@ -120,25 +139,39 @@ cdef int shape_result(tsm_array *y, const tsm_array *x, const tsm_array *h, tsm_
     return 0
 
 
+cdef bint overlaps_itself(cnp.ndarray array) noexcept:
+    """Each axis must step beyond all that the axes of smaller strides span."""
+    cdef cnp.npy_intp step, other, span
+    cdef int i, j
+    for i in range(array.ndim if cnp.PyArray_SIZE(array) else 0):
+        step, span = llabs(array.strides[i]), cnp.PyArray_ITEMSIZE(array)
+        for j in range(array.ndim):
+            other = llabs(array.strides[j])
+            if other < step or (other == step and j < i):
+                span += other * (array.shape[j] - 1)
+        if array.shape[i] > 1 and step < span:
+            return True
+    return False
+
+
 cdef int check_out(object out, const tsm_array *y, cnp.npy_intp *shape) except -1:
     if not cnp.PyArray_CheckExact(out) and (
         not cnp.PyArray_Check(out) or hasattr(out, "mask")
     ):
         raise TypeError(f"out must be a plain NumPy array, got {type(out).__name__}")
     cdef cnp.ndarray array = <cnp.ndarray>out
-    cdef bint same_shape = array.ndim == y.ndim, repeats = False
+    cdef bint same_shape = array.ndim == y.ndim
     cdef int i
     if type_of(array) != y.type and out.dtype.newbyteorder("=") != dtype_of(y.type):
         raise TypeError(f"out must have dtype {dtype_of(y.type)}, got {out.dtype}")
     for i in range(y.ndim if same_shape else 0):
         same_shape &= array.shape[i] == shape[i]
-        repeats |= array.shape[i] > 1 and array.strides[i] == 0
     if not same_shape:
         wanted = tuple([shape[i] for i in range(y.ndim)])
         raise ValueError(f"out must have shape {wanted}, got {out.shape}")
     if not cnp.PyArray_ISWRITEABLE(array):
         raise ValueError("out must be writable, got a read-only array")
-    if repeats and cnp.PyArray_SIZE(array):
+    if overlaps_itself(array):
         raise ValueError(f"out must not repeat its elements, got strides {out.strides}")
     return 0
 

@@ -53,7 +53,10 @@ def resample(x, int64_t up, int64_t down, taps, int64_t offset, length, axis, in
         xs.shape[xs.ndim - 1], up, down
     )
     if count < 0:
-        check(TSM_ERROR_TOO_LARGE)
+        raise ValueError(
+            f"x has {xs.shape[xs.ndim - 1]} samples, and {up}/{down} times as many is more than an "
+            "array can hold; use a Resampler on chunks"
+        )
     shape_result(&ys, &xs, NULL, tsm_result_type(xs.type, TSM_FLOAT64), count)
     cdef cnp.ndarray target = place_result(&ys, time_axis, out, signal)
     if out is not None:

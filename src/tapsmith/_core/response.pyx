@@ -6,6 +6,8 @@ from tapsmith._core.arrays cimport packed, taps_of, type_of
 from tapsmith._core.capi cimport *
 from tapsmith._core.runtime cimport check, fill_control
 
+from tapsmith._checks import require_finite
+
 cnp.import_array()
 
 ctypedef tsm_status (*response_function)(tsm_type, const double *, int64_t, int64_t, const double *,
@@ -31,6 +33,8 @@ cdef evaluate(response_function function, int numpy_type, h, freqs, double fs, w
     with nogil:
         status = function(type, <double *>taps.data, batch, numtaps, <double *>grid.data, count, fs,
                           <double *>out.data, &control)
+    if status == TSM_ERROR_PHASE:
+        require_finite("h", taps)
     check(status)
     return out if out.ndim else out[()]
 

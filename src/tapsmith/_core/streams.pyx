@@ -86,7 +86,13 @@ cdef class Stream:
             return 0
         if self.started:
             self.refuse(name, x)
-        check(self.open(x))
+        cdef tsm_status status = self.open(x)
+        if status == TSM_ERROR_ARGUMENT:  # all else about the taps has been checked
+            raise ValueError(
+                f"{name} has dtype {dtype_of(x.type)}, whose range cannot hold a tap of "
+                f"{abs(self._taps).max():g}; scale the taps, or use double precision"
+            )
+        check(status)
         self.form = x[0]
         return 0
 
