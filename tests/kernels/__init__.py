@@ -1,0 +1,1 @@
+"""Tests of what the SIMD kernels compute. They run once for each instruction set."""

@@ -1,0 +1,128 @@
+"""Whatever holds numbers is accepted wherever an array is, and is never changed."""
+
+import array
+import collections
+import fractions
+import functools
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import LAYOUTS, assert_identical, laid_out
+
+import tapsmith as ts
+
+VALUES = np.array([1.0, 4.0, 6.0, 4.0, 1.0])
+
+USES = {
+    "convolve x": lambda a: ts.convolve(a, VALUES),
+    "convolve h": lambda a: ts.convolve(VALUES, a),
+    "resample x": lambda a: ts.resample(a, 3, 2),
+    "resample taps": lambda a: ts.resample(VALUES, 3, 2, taps=a),
+    "FIR h": lambda a: ts.FIR(a).process(VALUES),
+    "FIR chunk": lambda a: ts.FIR(VALUES).process(a),
+    "Resampler taps": lambda a: ts.Resampler(3, 2, taps=a).process(VALUES),
+    "Resampler chunk": lambda a: ts.Resampler(3, 2, taps=VALUES).process(a),
+    "dtft h": lambda a: ts.dtft(a, VALUES, fs=15),
+    "dtft freqs": lambda a: ts.dtft(VALUES, a, fs=15),
+    "amplitude": lambda a: ts.amplitude(a, a, fs=15),
+    "group_delay": lambda a: ts.group_delay(a, a, fs=15),
+    "window parameter": lambda a: ts.window(("kaiser", a), 8),
+    "lowpass cutoff": lambda a: ts.taps.lowpass(9, a, fs=15),
+    "lowpass window": lambda a: ts.taps.lowpass(5, 0.3, window=a),
+}
+every_use = pytest.mark.parametrize("use", USES)
+
+
+class Tensor:
+    """Shares its memory through `__array__`, as a CPU tensor of PyTorch does."""
+
+    def __init__(self, values):
+        self.values = values.copy()
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+
+class Interface:
+    def __init__(self, values):
+        self.values = values.copy()
+        self.__array_interface__ = self.values.__array_interface__
+
+
+class Subclass(np.ndarray):
+    pass
+
+
+KINDS = {
+    "list": np.ndarray.tolist,
+    "list of mixed types": lambda a: [int(a[0]), np.float32(a[1]), *a[2:].tolist()],
+    "tuple": tuple,
+    "deque": collections.deque,
+    "fractions": lambda a: [fractions.Fraction(value) for value in a],
+    "objects": lambda a: a.astype(object),
+    "array.array": lambda a: array.array("d", a),
+    "memoryview": lambda a: memoryview(a.copy()),
+    "read-only": lambda a: np.frombuffer(a.tobytes()),
+    "subclass": lambda a: a.copy().view(Subclass),
+    "__array__": Tensor,
+    "__array_interface__": Interface,
+    "Series": lambda a: pd.Series(a, index=[9, 7, 5, 3, 1]),
+    "nullable Series": lambda a: pd.Series(a, dtype="Float64"),
+    "Index": pd.Index,
+    **{name: functools.partial(laid_out, layout=name) for name in LAYOUTS},
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_gives_the_result_of_a_plain_array(kind):
+    value = KINDS[kind](VALUES)
+    for use in USES.values():
+        result = use(value)
+        assert type(result) is np.ndarray
+        assert_identical(result, use(VALUES.copy()))
+    assert np.asarray(value, float).tolist() == [1, 4, 6, 4, 1]
+
+
+@every_use
+@pytest.mark.parametrize("dtype", ["float16", "int8", "uint64", "longlong", ">i2"])
+def test_any_type_of_number(use, dtype):
+    np.testing.assert_allclose(USES[use](VALUES.astype(dtype)), USES[use](VALUES), atol=1e-5)
+
+
+def test_booleans_are_zeros_and_ones():
+    assert ts.convolve([True, False, True], [True, True, True]).tolist() == [1, 1, 2, 1, 1]
+    assert ts.convolve(np.array([np.True_, 2], object), [1]).tolist() == [1, 2]
+    assert ts.dtft([True, True], [False]).tolist() == [2]
+
+
+def test_a_list_of_large_integers_is_never_rounded():
+    assert ts.convolve([2**63 + 1, 2**63 - 5], [1, -1], "valid").tolist() == [-6]
+    assert ts.convolve([[5, 2**63 + 1]], [-1, 1], "valid").tolist() == [[4 - 2**63]]
+    assert ts.convolve([2**63, 0.5], [1]).tolist() == [2.0**63, 0.5]
+    for values in ([2**63 + 1, -1], [2**64], [10**400, 0.5]):
+        with pytest.raises(ValueError, match=r"^x must hold floats, or integers that fit"):
+            ts.convolve(values, [1])
+
+
+def test_a_data_frame_has_time_down_its_rows():
+    frame = pd.DataFrame({"a": [1, 2, 3], "b": [0.5, 0, 0]})
+    assert ts.convolve(frame, [1, 1], "causal", axis=0).tolist() == [[1, 0.5], [3, 0.5], [5, 0]]
+
+
+def test_memory_maps_as_input_and_as_output(tmp_path):
+    x = np.memmap(tmp_path / "signal", "float32", "w+", shape=(5000, 2))
+    x[:] = np.arange(10_000).reshape(x.shape)
+    expected = ts.convolve(np.array(x), VALUES, "same", axis=0)
+    read_only = np.memmap(tmp_path / "signal", "float32", "r", shape=x.shape)
+    assert_identical(ts.convolve(read_only, VALUES, "same", axis=0), expected)
+    assert ts.convolve(x, VALUES, "same", axis=0, out=x) is x
+    assert_identical(read_only, expected)
+
+
+@every_use
+def test_a_masked_array_is_refused(use):
+    masked = np.ma.masked_equal(VALUES, 6)
+    for value in (masked, [masked], [VALUES.tolist(), masked], [[masked]]):
+        with pytest.raises(TypeError, match=r"masked.*filled"):
+            USES[use](value)
