@@ -104,7 +104,8 @@ static tsm_status rate_stream(const call *c, const tsm_array *y, const tsm_contr
 /* Each is just large enough for the library to use a second thread on the widest vectors. */
 static const call calls[] = {
     {"direct", convolve, {F64, 45000}, {F64, 200}, F64, TSM_METHOD_DIRECT},
-    {"fft", convolve, {C128, 2500, 36, .layout = INTERLEAVED}, {F64, 99, 36}, C128, TSM_METHOD_FFT},
+    {"fft", convolve, {C128, 24000, 3, .layout = INTERLEAVED}, {F64, 40}, C128, TSM_METHOD_FFT},
+    {"filter bank", convolve, {F64, 6000}, {F64, 99, 24}, F64, TSM_METHOD_FFT},
     {"integers",
      convolve,
      {TSM_INT64, 30000, .exponent = 50},

@@ -1,5 +1,4 @@
-/* Usage: tapsmith_tests [PREFIX | -PREFIX]. Runs the tests whose "suite.name" starts with PREFIX,
- * or all but those. */
+/* Usage: tapsmith_tests [PREFIX...]. Runs the tests whose "suite.name" starts with a PREFIX. */
 #include "support/runner.h"
 
 #include <stdio.h>
@@ -8,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define UNKNOWN_ISA "unknown_isa."
 #define SKIPPED 77 /* as CMakeLists.txt tells CTest */
 
 static test *first, **last = &first;
@@ -27,15 +27,20 @@ static bool starts_with(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
+/* With no prefixes, every test but the one that needs a bad TAPSMITH_ISA. */
+static bool is_selected(const char *name, char **prefixes) {
+    if (!*prefixes) return !starts_with(name, UNKNOWN_ISA);
+    while (*prefixes && !starts_with(name, *prefixes))
+        prefixes++;
+    return *prefixes != NULL;
+}
+
 int main(int argc, char **argv) {
-    const bool excluding = argc > 1 && argv[1][0] == '-';
-    const char *prefix = argc > 1 ? argv[1] + excluding : "";
-    const bool tests_refusal = !excluding && starts_with(prefix, "unknown_isa.");
-    if (tsm_isa_status() != TSM_OK && !tests_refusal) return SKIPPED;
+    if (tsm_isa_status() != TSM_OK && !(argc > 1 && starts_with(argv[1], UNKNOWN_ISA)))
+        return SKIPPED;
     int passed = 0, failed = 0;
     for (const test *t = first; t; t = t->next) {
-        if (starts_with(t->name, prefix) == excluding) continue;
-        if (starts_with(t->name, "unknown_isa.") && !tests_refusal) continue;
+        if (!is_selected(t->name, argv + 1)) continue;
         const pid_t child = fork();
         if (child == 0) {
             t->run();
