@@ -6,6 +6,7 @@
 #include "cases/streaming.h"
 #include "cases/windows.h"
 #include "support/check.h"
+#include "support/faults.h"
 
 #define MOST_SAMPLES 24000 /* in all channels of a signal, of its taps, or of a result */
 #define MOST_CHUNKS 24
@@ -188,6 +189,7 @@ static void fuzz_measurement(void) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     unread = data, end = data + size;
+    share_small_jobs();
     place_guards((guard)choose(2));
     const int kind = choose(16);
     if (kind < 6)

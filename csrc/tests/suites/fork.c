@@ -11,6 +11,7 @@
 #include "support/runner.h"
 
 static void check_threaded_call(void) {
+    share_small_jobs();
     const call c = new_call(0);
     const tsm_array wanted = plain_result(&c), y = new_result(&c);
     const int before = threads_started();

@@ -91,6 +91,7 @@ TEST(threads, small_calls_start_none) {
 }
 
 TEST(threads, results_do_not_depend_on_the_worker_count) {
+    share_small_jobs();
     for (int index = 0; index < call_count(); index++) {
         const call c = new_call(index);
         if (c.extent != SHARED) continue;

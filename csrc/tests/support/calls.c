@@ -101,7 +101,7 @@ static tsm_status rate_stream(const call *c, const tsm_array *y, const tsm_contr
 #define F64 TSM_FLOAT64
 #define C128 TSM_COMPLEX128
 
-/* Each is just large enough for the library to use a second thread on the widest vectors. */
+/* A SHARED call must be large enough to be cut into several tasks on the widest vectors. */
 static const call calls[] = {
     {"direct", convolve, {F64, 45000}, {F64, 200}, F64, TSM_METHOD_DIRECT},
     {"fft", convolve, {C128, 24000, 3, .layout = INTERLEAVED}, {F64, 40}, C128, TSM_METHOD_FFT},
@@ -117,7 +117,7 @@ static const call calls[] = {
     {"design", design, {F64, 101}, {F64, 1, .exponent = 3}, F64, 0, BRIEF},
     {"i0", bessel, {F64, 100, .exponent = 10}, {F64}, F64, 0, BRIEF},
     {"dtft", respond, {F64, 30000}, {F64, 300}, C128},
-    {"group delays", respond, {F64, 800}, {C128, 100, 24}, F64},
+    {"group delays", respond, {F64, 800}, {C128, 100, 40}, F64},
     {"measure", measure, {F64, 1}, {F64, 300}, F64, 0, SERIAL},
     {"sweep", sweep, {F64, 1}, {F64, 1, 48, .exponent = 3}, F64},
     {"tune", tune, {F64, 1}, {F64}, F64, 0, SERIAL},

@@ -8,15 +8,15 @@
 #include <string.h>
 
 #include "runtime/os.h"
-#include "runtime/pool.h"
 #include "support/buffers.h"
+#include "tapsmith.h"
 
 #define MEMORY_CAP ((size_t)1 << 30)
 #define MOST_POISONED ((size_t)1 << 20)
 
 static atomic_int_fast64_t made, live, shared, successes_left = -1, clock_reads;
 static atomic_int started;
-static atomic_bool hurried, refusing;
+static atomic_bool hurried, refusing, eager;
 
 int64_t allocations_made(void) { return made; }
 int64_t allocations_live(void) { return live; }
@@ -57,11 +57,12 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
     return __real_pthread_create(thread, attributes, start, argument);
 }
 
+void share_small_jobs(void) { eager = true; }
 int64_t jobs_shared(void) { return shared; }
 
-tsm_status __real_tsm_run_tasks(tsm_task, void *, int64_t, int, const tsm_control *);
-tsm_status __wrap_tsm_run_tasks(tsm_task task, void *context, int64_t tasks, int workers,
-                                const tsm_control *control) {
+int __real_tsm_plan_workers(const tsm_control *control, int64_t tasks, double nanoseconds);
+int __wrap_tsm_plan_workers(const tsm_control *control, int64_t tasks, double nanoseconds) {
+    const int workers = __real_tsm_plan_workers(control, tasks, eager ? 1e12 : nanoseconds);
     if (workers > 1) shared++;
-    return __real_tsm_run_tasks(task, context, tasks, workers, control);
+    return workers;
 }

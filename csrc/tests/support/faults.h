@@ -18,5 +18,6 @@ void hurry_clock(bool on);
 int threads_started(void);
 void refuse_threads(bool on);
 
-/* How many jobs have asked for more than one worker. */
+/* From now on, any job of several tasks gets workers. The second counts the jobs that did. */
+void share_small_jobs(void);
 int64_t jobs_shared(void);
