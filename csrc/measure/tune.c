@@ -10,8 +10,13 @@
 #include "measure/spec.h"
 #include "runtime/sizes.h"
 
+#define TOLERANCE 2e-4  /* of each measurement */
+#define RESOLUTION 5e-4 /* members that differ by less than this have converged */
 #define MOST_MEMBERS 40
-#define TOLERANCE 2e-4
+#define LEADERS 4
+#define FEWEST_GENERATIONS 2
+#define MOST_GENERATIONS 60
+#define LONG_FILTER 1000 /* beyond this, a local minimum costs a negligible part of the length */
 
 /* A point is beta followed by the cutoffs. */
 typedef struct {
@@ -19,8 +24,7 @@ typedef struct {
     const tsm_window *window; /* null if beta is free */
     int64_t numtaps, size, members, frequencies;
     tsm_ideal ideal;
-    double *points;  /* the members, and then the trial */
-    double *spreads; /* how far each coordinate may sensibly move */
+    double *points; /* the members, and then the trial */
     double ratios[MOST_MEMBERS];
     uint64_t random;
     tsm_gauge gauge;
@@ -61,7 +65,7 @@ static tsm_status score(tune_job *job, const double *point, double ceiling,
     *ratio = INFINITY;
     job->ideal.cutoffs = point + 1;
     if (tsm_check_ideal(&job->ideal) != TSM_OK) return TSM_OK;
-    if (job->numtaps > 1000 && tsm_job_stopped(worker)) return TSM_ERROR_INTERRUPTED;
+    if (tsm_job_stopped(worker)) return TSM_ERROR_INTERRUPTED;
     const tsm_window kaiser = {TSM_WINDOW_KAISER, point, 1};
     tsm_gauge *gauge = &job->gauge;
     const double *taps =
@@ -86,15 +90,34 @@ static tsm_status score(tune_job *job, const double *point, double ceiling,
     return status;
 }
 
-/* The first member is the caller's guess. The others stray from it, each further than the last. */
+static double narrowest_transition(const tsm_spec *spec) {
+    double narrowest = INFINITY;
+    for (const tsm_band *band = spec->bands + 1; band < spec->bands + spec->band_count; band++)
+        if (band->gain != band[-1].gain) narrowest = fmin(narrowest, band->low - band[-1].high);
+    return narrowest;
+}
+
+static double stray(tune_job *job, double from, double distance) {
+    return fabs(from + distance * (2 * uniform(job) - 1));
+}
+
+/* The first member is the caller's guess. The others stray from it, each further than the last. A
+ * transition that is wider than it need be has many good places for its cutoff, so all roam there.
+ */
 static tsm_status populate(tune_job *job, const tsm_worker *worker) {
-    tsm_status status = TSM_OK;
-    const double near = 0.02;
-    for (int64_t member = 0; member < job->members && status == TSM_OK; member++) {
+    const tsm_band *bands = job->spec->bands;
+    const double narrowest = narrowest_transition(job->spec), *guess = job->points;
+    tsm_status status = score(job, guess, INFINITY, worker, &job->ratios[0]);
+    for (int64_t member = 1; member < job->members && status == TSM_OK; member++) {
         double *point = point_of(job, member);
-        const double reach = pow(near, 1 - (double)member / (double)(job->members - 1));
-        for (int64_t i = 0; member > 0 && i < job->size; i++)
-            point[i] = fabs(job->points[i] + reach * job->spreads[i] * (2 * uniform(job) - 1));
+        const double reach = pow(0.04, 1 - (double)member / (double)(job->members - 1));
+        point[0] = job->window ? 0 : stray(job, guess[0], 1.5 * reach);
+        for (int64_t band = 1, i = 1; i < job->size; band++) {
+            if (bands[band].gain == bands[band - 1].gain) continue;
+            const double width = bands[band].low - bands[band - 1].high;
+            point[i] = stray(job, guess[i], 0.3 * reach * narrowest + (width - narrowest) / 2);
+            i++;
+        }
         status = score(job, point, INFINITY, worker, &job->ratios[member]);
     }
     return status;
@@ -112,13 +135,12 @@ static void rank(const tune_job *job, int64_t *order) {
 /* Each member is challenged by a point near one of the leaders. */
 static tsm_status evolve(tune_job *job, const int64_t *order, const tsm_worker *worker) {
     double *trial = point_of(job, job->members);
-    const double f0 = 0.5, f1 = 0.5, lead = 3, pull0 = 0.5;
     for (int64_t member = 0; member < job->members; member++) {
         const int64_t one = pick(job, job->members);
         const int64_t other = (one + 1 + pick(job, job->members - 1)) % job->members;
-        const double *leader = point_of(job, order[pick(job, (int64_t)lead)]);
+        const double *leader = point_of(job, order[pick(job, LEADERS)]);
         const double *from = point_of(job, one), *to = point_of(job, other);
-        const double step = f0 + f1 * uniform(job), pull = pull0 + (1 - pull0) * uniform(job);
+        const double step = (1 + uniform(job)) / 2, pull = (1 + uniform(job)) / 2;
         double *parent = point_of(job, member), ratio;
         for (int64_t i = 0; i < job->size; i++)
             trial[i] = fabs(parent[i] + pull * (leader[i] - parent[i]) + step * (to[i] - from[i]));
@@ -131,11 +153,12 @@ static tsm_status evolve(tune_job *job, const int64_t *order, const tsm_worker *
     return TSM_OK;
 }
 
-/* The gap between the best and the middling member tells how much more there is to gain. */
+/* The gap between the best and the middling member tells how much more there is to gain. A pass
+ * needs only a fair margin, but a miss is accepted only when it is many gaps wide. */
 static bool is_decided(const tune_job *job, const int64_t *order) {
     const double best = log(job->ratios[order[0]]);
     const double gap = log(job->ratios[order[job->members / 2]]) - best;
-    return !(gap > 5e-4 && gap * (best > 0 ? 6 : 1) > fabs(best));
+    return !(gap > RESOLUTION && gap * (best > 0 ? 8 : 1) > fabs(best));
 }
 
 static tsm_status tune_task(void *context, int64_t index, const tsm_worker *worker) {
@@ -145,21 +168,13 @@ static tsm_status tune_task(void *context, int64_t index, const tsm_worker *work
     tsm_status status = populate(job, worker);
     for (int generation = 0; status == TSM_OK; generation++) {
         rank(job, order);
-        if (generation == 60 || (generation >= 2 && is_decided(job, order))) break;
-        status = tsm_job_stopped(worker) ? TSM_ERROR_INTERRUPTED : evolve(job, order, worker);
+        if (generation == MOST_GENERATIONS) break;
+        if (generation >= FEWEST_GENERATIONS && is_decided(job, order)) break;
+        status = evolve(job, order, worker);
     }
     memmove(job->points, point_of(job, order[0]), (size_t)job->size * sizeof *job->points);
     job->ratios[0] = job->ratios[order[0]];
     return status;
-}
-
-static void set_spreads(tune_job *job) {
-    const tsm_band *bands = job->spec->bands;
-    double *spread = job->spreads;
-    *spread++ = job->window ? 0 : 1.5;
-    for (int64_t i = 1; i < job->spec->band_count; i++)
-        if (bands[i].gain != bands[i - 1].gain)
-            *spread++ = 0.3 * (bands[i].low - bands[i - 1].high);
 }
 
 static tsm_status run(tune_job *job, double *beta, double *cutoffs, double *margin_db,
@@ -169,12 +184,11 @@ static tsm_status run(tune_job *job, double *beta, double *cutoffs, double *marg
     job->ideal.cutoffs = cutoffs;
     if (tsm_check_ideal(&job->ideal) != TSM_OK) return TSM_ERROR_ARGUMENT;
     job->size = count + 1;
-    job->members = min64(4 + 4 * (count + !job->window), MOST_MEMBERS);
+    const int64_t members_each = job->numtaps > LONG_FILTER ? 3 : 6;
+    job->members = min64(LEADERS + members_each * (count + !job->window), MOST_MEMBERS);
     job->frequencies = tsm_gauge_frequencies(job->spec, job->numtaps);
-    job->points = tsm_allocate((size_t)((job->members + 2) * job->size) * sizeof *job->points);
+    job->points = tsm_allocate((size_t)((job->members + 1) * job->size) * sizeof *job->points);
     if (!job->points) return TSM_ERROR_MEMORY;
-    job->spreads = point_of(job, job->members + 1);
-    set_spreads(job);
     job->points[0] = job->window ? 0 : *beta;
     for (int64_t i = 0; i < count; i++)
         job->points[i + 1] = cutoffs[i];

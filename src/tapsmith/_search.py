@@ -102,7 +102,7 @@ class Search:
         """The best design found at one length, with `reserve` taken off each band's limit."""
         beta, cutoffs = kaiser_beta(self.forecast.attenuation_db), self.forecast.cutoffs
         near = min(self._tried.values(), key=lambda c: abs(c.numtaps - numtaps), default=None)
-        if near and abs(near.numtaps - numtaps) < 0.1 * numtaps and near.margin_db > -6:
+        if near and abs(near.numtaps - numtaps) < 0.1 * numtaps and near.margin_db > -0.5:
             beta, cutoffs = near.window[1] if self.window is None else 0.0, near.cutoffs
         resolved = None if self.window is None else self.resolve(numtaps)
         if self.window is not None and resolved is None:
