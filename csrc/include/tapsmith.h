@@ -6,7 +6,8 @@
  *             after the call. A handle from a *_create function belongs to the caller until it is
  *             passed to the matching *_destroy. Returned strings are static.
  * Threads.    Any function may be called from any number of threads at once. A handle serves one
- *             call at a time: a second, simultaneous call returns TSM_ERROR_BUSY.
+ *             call at a time: a second, simultaneous call returns TSM_ERROR_BUSY. After a fork, a
+ *             handle that another thread was using stays busy in the child.
  * Errors.     The library never prints or aborts. A call refused for its arguments changes neither
  *             its outputs nor its handle. After TSM_ERROR_MEMORY or TSM_ERROR_INTERRUPTED the
  *             outputs are unspecified and the handle is as it was.
@@ -349,7 +350,8 @@ TSM_API tsm_status tsm_fir_create(const tsm_array *h, const tsm_array *like, tsm
 TSM_API void tsm_fir_destroy(tsm_fir *fir);
 
 /* Filters the next chunk, of any length, into `y`, which has the same length and may be the very
- * same view. Once a chunk length has been seen, that length allocates nothing. */
+ * same view. Once a chunk length has been seen, that length allocates nothing, unless the layout or
+ * the workers change, or integers grow much larger. */
 TSM_API tsm_status tsm_fir_process(tsm_fir *fir, const tsm_array *x, const tsm_array *y,
                                    const tsm_control *control);
 

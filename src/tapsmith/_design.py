@@ -328,7 +328,7 @@ def design(
     # The search first looks only near the edges of the bands, which nearly always suffices.
     for whole_bands in (False, True):
         search, best = _search_windows(spec, candidates, choices, limit, whole_bands)
-        result = realise(spec, best)
+        result = realise(spec, best)  # raises if the window exists at none of the lengths
         if result.measurement.meets:
             return result if bits is None else _round(search, best, choices, bits, fraction_bits)
         if best.margin_db < 0:

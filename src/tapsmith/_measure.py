@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tapsmith._checks import as_real_taps
+from tapsmith._checks import as_numbers, as_real_taps
 from tapsmith._core import measure as core
 from tapsmith._records import Record
 from tapsmith._spec import Spec, as_spec
@@ -99,9 +99,10 @@ def measure(h: ArrayLike, spec: Spec) -> Measurement:
     >>> m.meets, round(m.attenuation_db, 1)
     (True, 43.9)
     """
-    taps, spec = as_real_taps("h", h), as_spec(spec)
-    if taps.size > core.MAX_MEASURED_TAPS:
-        raise ValueError(f"h must have at most {core.MAX_MEASURED_TAPS} taps, got {taps.size}")
+    spec, values = as_spec(spec), as_numbers("h", h)
+    if values.size > core.MAX_MEASURED_TAPS:
+        raise ValueError(f"h must have at most {core.MAX_MEASURED_TAPS} taps, got {values.size}")
+    taps = as_real_taps("h", values)
     largest, limit = np.abs(taps).max(), core.MAX_TAP_SUM / core.MAX_MEASURED_TAPS / 2
     if largest > limit:
         raise ValueError(f"h must be smaller than {limit:.0e}, got {largest:g}; scale it down")

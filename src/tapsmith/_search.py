@@ -71,14 +71,12 @@ class Search:
         self.spec, self.window, self.forecast = spec, window, forecast(spec)
         self._whole_bands = whole_bands or 2 * len(spec.bands) > core.MAX_BANDS
         self._tried: dict[int, Candidate] = {}
-        self._refusal: ValueError | None = None
 
     def resolve(self, numtaps: int) -> Resolved | None:
         """None if the window does not exist at this length."""
         try:
             resolved = resolve_for_design(self.window, numtaps)
-        except ValueError as error:
-            self._refusal = error
+        except ValueError:
             return None
         if resolved.parameters.ndim > 1:
             raise ValueError(
@@ -120,10 +118,7 @@ class Search:
 
     def best(self) -> Candidate:
         """The shortest design so far that meets the specification, or else the nearest miss."""
-        best = min(self._tried.values(), key=lambda c: (max(-c.margin_db, 0), c.numtaps))
-        if best.margin_db == -math.inf and self._refusal:
-            raise self._refusal
-        return best
+        return min(self._tried.values(), key=lambda c: (max(-c.margin_db, 0), c.numtaps))
 
     def run(self, lengths: range, start: float) -> None:
         """Try enough of `lengths` to find the shortest that works."""
@@ -154,8 +149,8 @@ class Search:
             else:
                 # The length is about proportional to the attenuation. Where a window's sidelobes
                 # make it grow faster than that, the least stride sees to it.
-                least = 5e-4 * 4.0 ** min(attempt, 5)
-                stride = min(max(abs(margin) / (self.forecast.attenuation_db - 8), least), 0.3)
+                least, most = 5e-4 * 4.0 ** min(attempt, 7), 0.3 if attempt < 8 else 3.0
+                stride = min(max(abs(margin) / (self.forecast.attenuation_db - 8), least), most)
                 guess = numtaps * (1 - stride if margin >= 0 else 1 + stride)
             attempt += 1
         return min(met, len(lengths) - 1)

@@ -113,7 +113,7 @@ class Sweep(Record, Tabular):
         --------
         >>> best = ts.sweep(ts.Spec.lowpass(0.3, 0.5, 40), range(9, 99), ["hann", "hamming"]).best()
         >>> best.numtaps, best.window
-        (30, 'hamming')
+        (31, 'hamming')
         """
         index = self.best_index()
         if index is not None:
