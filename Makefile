@@ -15,7 +15,7 @@ C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h' 
 build: $(VENV)/built
 
 # Installs ahead what the checks need, so that they can run side by side.
-tools: build $(addprefix $(VENV)/group-,demo test lint package)
+tools: build $(addprefix $(VENV)/group-,test lint package)
 
 demo: build $(VENV)/group-demo
 	$(PY) examples/ecg.py

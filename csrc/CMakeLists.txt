@@ -46,6 +46,10 @@ add_library(tapsmith SHARED ${objects})
 add_library(tapsmith::tapsmith ALIAS tapsmith)
 target_include_directories(tapsmith INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(tapsmith PRIVATE Threads::Threads m)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # The pool's threads sleep inside the library, so dlclose must not unmap it.
+  target_link_options(tapsmith PRIVATE LINKER:-z,nodelete)
+endif()
 
 # The same objects with their internal symbols in reach, for tests and tools. It is not installed.
 add_library(tapsmith_internals STATIC EXCLUDE_FROM_ALL ${objects})

@@ -1,0 +1,103 @@
+"""Every example in the docstrings, the README and the manual runs and prints what it shows.
+
+Examples start with `np` and `ts` defined, in an empty folder. The blocks of a page share their
+names. A block of the `>>>` form is checked as a doctest, and any other Python block is just run.
+"""
+
+import doctest
+import importlib
+import inspect
+import pkgutil
+import re
+import textwrap
+from urllib.parse import urlsplit
+
+import matplotlib
+import numpy as np
+import public_api
+import pytest
+from matplotlib import pyplot
+
+import tapsmith as ts
+
+PAGES = [public_api.ROOT / "README.md", *sorted((public_api.ROOT / "docs").rglob("*.md"))]
+FENCED = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+PUBLIC = public_api.python_names()
+
+
+def docstrings():
+    """Each one that has an example, once. doctest alone would miss ufuncs and Cython methods."""
+    found = {getattr(value, "__doc__", None): name for name, value in PUBLIC.items()}
+    for module in pkgutil.walk_packages(ts.__path__, "tapsmith."):
+        if not module.name.endswith("__main__") and "._integrations." not in module.name:
+            for test in doctest.DocTestFinder().find(importlib.import_module(module.name)):
+                found.setdefault(test.docstring, test.name)
+    return [pytest.param(text, id=name) for text, name in found.items() if ">>>" in (text or "")]
+
+
+@pytest.fixture
+def names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    monkeypatch.setattr(pyplot, "show", lambda: None)
+    workers = ts.get_workers()
+    with np.printoptions():
+        yield {"np": np, "ts": ts, "__name__": "__main__"}
+    pyplot.close("all")
+    ts.set_workers(workers)
+
+
+def check_session(text, names, source="docstring", line=0):
+    test = doctest.DocTestParser().get_doctest(text, {}, source, source, line)
+    test.globs = names
+    report = []
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    if runner.run(test, out=report.append, clear_globs=False).failed:
+        pytest.fail("".join(report), pytrace=False)
+
+
+def check_page(text, names, source):
+    for block in FENCED.finditer(text):
+        code, line = textwrap.dedent(block[3]), text.count("\n", 0, block.start(3))
+        if re.search(r"^>>> ", code, re.MULTILINE):
+            check_session(code, names, source, line)
+        elif block[2] == "python":
+            exec(compile("\n" * line + code, source, "exec"), names)
+
+
+@pytest.mark.parametrize("text", docstrings())
+def test_docstring(text, names):
+    check_session(text, names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, names):
+    check_page(page.read_text(encoding="utf-8"), names, str(page))
+
+
+def test_a_wrong_example_is_noticed(names):
+    with pytest.raises(pytest.fail.Exception, match="Expected"):
+        check_page("```python\nx = 1\n```\n\n```pycon\n>>> x\n2\n```\n", names, "page")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", page.read_text(encoding="utf-8")))
+    links = [urlsplit(target) for target in re.findall(r"\]\((\S+?)\)", prose)]
+    assert [x.path for x in links if not x.scheme and not (page.parent / x.path).exists()] == []
+
+
+def test_every_public_function_has_an_example():
+    methods = tuple(f"{name}." for name, value in PUBLIC.items() if inspect.isclass(value))
+    missing = [
+        name
+        for name, value in PUBLIC.items()
+        if callable(value) and not inspect.isclass(value) and not name.startswith(methods)
+        if ">>>" not in (value.__doc__ or "")
+    ]
+    assert missing == []
+
+
+def test_the_api_reference_is_current():
+    page = public_api.REFERENCE.read_text(encoding="utf-8")
+    assert page == public_api.reference_page(), "run `make reference`"

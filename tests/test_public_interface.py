@@ -1,0 +1,102 @@
+"""Whatever is public stays: names and parameters may be added, but none may go or change.
+
+`make reference` adds what is new to the record, public_interface.txt.
+"""
+
+import ast
+import importlib.metadata
+import subprocess
+import sys
+
+import public_api
+import pytest
+from generate_cython_api import functions
+
+import tapsmith as ts
+from tapsmith import cython_api
+from tapsmith._paths import LIBRARY
+
+RECORDED = public_api.RECORD.read_text(encoding="utf-8").splitlines()
+
+
+def parameters(signature):
+    """Those that can be given by position, in order, and the rest. Each comes with its default."""
+    args = ast.parse(f"def f{signature}: pass").body[0].args
+    names = [f"/{arg.arg}" for arg in args.posonlyargs] + [arg.arg for arg in args.args]
+    defaults = [None] * (len(names) - len(args.defaults)) + list(map(ast.unparse, args.defaults))
+    others = {
+        (arg.arg, default and ast.unparse(default))
+        for arg, default in zip(args.kwonlyargs, args.kw_defaults, strict=True)
+    }
+    others |= {(stars, "()") for stars, arg in [("*", args.vararg), ("**", args.kwarg)] if arg}
+    return list(zip(names, defaults, strict=True)), others
+
+
+def still_serves(old, new):
+    """Whether every call written for the old signature means the same with the new one."""
+    if not (old and new):
+        return old == new
+    (old_positional, old_others), (positional, others) = parameters(old), parameters(new)
+    available = {*positional[len(old_positional) :], *others}
+    return (
+        positional[: len(old_positional)] == old_positional
+        and old_others <= available
+        and all(default is not None for _, default in available - old_others)
+    )
+
+
+@pytest.mark.parametrize(
+    ("new", "compatible"),
+    [
+        ("(x, n=1, *, fs=2.0)", True),
+        ("(x, n=1, m=0, *, fs=2.0, out=None)", True),
+        ("(x, n=1, fs=2.0)", True),
+        ("(x, n=1)", False),
+        ("(y, n=1, *, fs=2.0)", False),
+        ("(x, n=2, *, fs=2.0)", False),
+        ("(x, m=0, n=1, *, fs=2.0)", False),
+        ("(x, *, n=1, fs=2.0)", False),
+        ("(x, /, n=1, *, fs=2.0)", False),
+        ("(x, n=1, *, fs=2.0, needed)", False),
+        ("", False),
+    ],
+)
+def test_the_comparison_of_signatures(new, compatible):
+    assert still_serves("(x, n=1, *, fs=2.0)", new) == compatible
+
+
+def test_no_python_name_has_gone_or_changed():
+    current = {name: public_api.signature(x) for name, x in public_api.python_names().items()}
+    recorded = [line.partition("(") for line in RECORDED if line.startswith("ts.")]
+    assert ("ts.convolve", "(") in [entry[:2] for entry in recorded]
+    broken = [
+        f"{name}{bracket}{rest} is now {current.get(name, 'missing')}"
+        for name, bracket, rest in recorded
+        if name not in current or not still_serves(bracket + rest, current[name])
+    ]
+    assert broken == []
+
+
+def test_no_c_declaration_has_gone_or_changed():
+    recorded = {line for line in RECORDED if not line.startswith("ts.")}
+    assert "double tsm_i0(double x)" in recorded
+    assert recorded - set(public_api.c_interface()) == set()
+
+
+def test_the_library_and_the_cython_module_export_just_what_the_header_declares():
+    flags = ["-gU"] if sys.platform == "darwin" else ["-D", "--defined-only"]
+    table = subprocess.check_output(["nm", *flags, LIBRARY], text=True)
+    prefix = "_" if sys.platform == "darwin" else ""
+    exported = {line.split()[-1].removeprefix(prefix) for line in table.splitlines()}
+    declared = {function.name for function in functions(public_api.c_declarations())}
+    assert all(name.startswith("tsm_") for name in exported)
+    assert exported == declared == set(cython_api.__pyx_capi__)
+
+
+def test_the_package_shows_no_name_by_accident():
+    submodules = {"cli", "cython_api", "plot", "reference", "signal"}
+    assert {name for name in dir(ts) if not name.startswith("_")} - submodules == set(ts.__all__)
+
+
+def test_the_package_and_the_library_have_one_version():
+    assert importlib.metadata.version("tapsmith") == ts.__version__

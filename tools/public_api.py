@@ -1,0 +1,141 @@
+"""What is public in tapsmith, in Python and in C, and the two files that are written from it.
+
+Run as a script, this rewrites docs/api.md, and the record that the tests hold later versions to.
+"""
+
+import ast
+import importlib
+import inspect
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from generate_cython_api import functions, read_declarations
+
+import tapsmith as ts
+
+ROOT = Path(__file__).resolve().parents[1]
+RECORD = ROOT / "tests" / "public_interface.txt"
+REFERENCE = ROOT / "docs" / "api.md"
+MODULES = ("", ".taps", ".signal", ".signal.windows", ".plot", ".reference")
+
+REFERENCE_START = """\
+# API reference
+
+Every public Python name, after `import tapsmith as ts`. `help(name)` gives its parameters and an
+example. The C functions are documented in [`tapsmith.h`](../csrc/include/tapsmith.h).
+`make reference` writes this page from the code.
+"""
+
+
+def members(cls: type) -> Iterator[tuple[str, Any]]:
+    """The public methods and attributes that tapsmith gave a class. Plain fields come as None."""
+    names: dict[str, None] = {}
+    for base in reversed(cls.__mro__):
+        if base.__module__.startswith("tapsmith"):
+            names |= dict.fromkeys([*inspect.get_annotations(base), *vars(base)])
+    for name in names:
+        if not name.startswith("_"):
+            member = getattr(cls, name, None)
+            described = isinstance(member, property) or inspect.isgetsetdescriptor(member)
+            yield name, member if described or callable(member) else None
+
+
+def names_in(module_suffix: str) -> Iterator[tuple[str, Any]]:
+    module = importlib.import_module(f"tapsmith{module_suffix}")
+    for name in sorted(module.__all__, key=str.lower):
+        value = getattr(module, name)
+        if not inspect.ismodule(value):
+            yield f"ts{module_suffix}.{name}", value
+        if inspect.isclass(value):
+            for member_name, member in members(value):
+                yield f"ts{module_suffix}.{name}.{member_name}", member
+
+
+def python_names() -> dict[str, Any]:
+    return {name: value for module in MODULES for name, value in names_in(module)}
+
+
+class _Source(str):
+    def __repr__(self) -> str:
+        return self
+
+
+def _as_source(default: Any) -> Any:
+    """A default value, as an expression that reads the same in every process and version."""
+    if default is inspect.Parameter.empty:
+        return default
+    if inspect.isclass(default):
+        return _Source(default.__name__)
+    try:
+        ast.literal_eval(repr(default))
+    except (ValueError, SyntaxError):
+        return _Source("...")
+    return default
+
+
+def signature(value: Any) -> str:
+    """The parameters without annotations, or nothing for what is not called."""
+    if isinstance(value, np.ufunc):
+        return "(x, /, out=None, **ufunc_options)"
+    if not callable(value):
+        return ""
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return ""
+    parameters = [
+        parameter.replace(annotation=parameter.empty, default=_as_source(parameter.default))
+        for parameter in inspect.signature(value).parameters.values()
+        if parameter.name != "self" and not parameter.name.startswith("_")
+    ]
+    return str(inspect.Signature(parameters))
+
+
+def python_interface() -> list[str]:
+    return [name + signature(value) for name, value in python_names().items()]
+
+
+def c_declarations() -> str:
+    return read_declarations(Path(ts.get_include(), "tapsmith.h"))
+
+
+def c_interface() -> list[str]:
+    """Prototypes, the layout of each struct and the value of each member of an enum."""
+    code = c_declarations()
+    return [
+        *(f"{result}{name}({parameters})" for result, name, parameters in functions(code)),
+        *re.findall(r"struct \w+ \{.*?\}", code),
+        *re.findall(r"TSM_\w+ = \d+", code),
+    ]
+
+
+def _summary(value: Any) -> str:
+    paragraphs = (inspect.getdoc(value) or "").split("\n\n") if value is not None else [""]
+    # NumPy starts a ufunc's docstring with its signature.
+    first = paragraphs[1 if isinstance(value, np.ufunc) else 0]
+    return " ".join(first.split()).replace("``", "`").replace("|", r"\|")
+
+
+def reference_page() -> str:
+    lines = [REFERENCE_START]
+    for module in MODULES:
+        prefix = f"ts{module}."
+        lines += [f"## `ts{module}`", "", "| Name | What it is |", "|---|---|"]
+        rows: dict[str, list[str]] = {}
+        for name, value in names_in(module):
+            short = name.removeprefix(prefix)
+            owner, _, field = short.partition(".")
+            if field and not _summary(value):
+                rows[owner].append(f"`{field}{signature(value)}`")
+            else:
+                rows[short] = [f"`{short}{signature(value)}` | {_summary(value)}"]
+        for row, *fields in rows.values():
+            lines.append(f"| {row}{' It has ' + ', '.join(fields) + '.' if fields else ''} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    REFERENCE.write_text(reference_page(), encoding="utf-8")
+    RECORD.write_text("\n".join([*python_interface(), *c_interface(), ""]), encoding="utf-8")
