@@ -20,7 +20,7 @@ target_link_libraries(tapsmith_drivers PRIVATE Threads::Threads)
 set(objects $<TARGET_OBJECTS:tapsmith_drivers>)
 
 set(kernels_32 bessel direct fft layout polyphase)
-set(kernels_64 ${kernels_32} response window)
+set(kernels_64 ${kernels_32} convert response window)
 
 set(instruction_sets baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

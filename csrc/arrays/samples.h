@@ -46,7 +46,7 @@ static inline void tsm_put(tsm_precision precision, void *data, int64_t i, doubl
 }
 
 /* Samples at a constant distance in bytes. */
-typedef struct {
+typedef struct tsm_run {
     char *data;
     int64_t stride;
     tsm_type type;

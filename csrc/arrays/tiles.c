@@ -215,12 +215,20 @@ int64_t tsm_staged_together(const tsm_array *signal, const tsm_array *output,
     return clamp64(channels->shape[0], 1, MOST_GROUP_ROWS);
 }
 
+/* A task starts by preparing taps and staging a whole window, which a few tiles should share. */
+static int64_t fewest_tiles(const tile_job *job, bool grouped) {
+    return !job->shared_taps ? 16 : grouped ? 4 : 1;
+}
+
 /* A group that spans all the channels reads memory in order, which gains more than a narrower one
  * would by staying in the cache. */
-static int64_t choose_group_size(const tile_job *job) {
+static int64_t choose_group_size(const tile_job *job, int workers) {
     const tsm_tiling *t = job->tiling;
-    const int64_t wanted = tsm_staged_together(t->signal, t->output, job->channels);
+    int64_t wanted = tsm_staged_together(t->signal, t->output, job->channels);
     if (wanted == 1) return 1;
+    /* Where time cannot be shared out, the channels must be. Groups do not affect the results. */
+    if (job->in_place || job->tiles < fewest_tiles(job, true) * workers)
+        wanted = min64(wanted, ceil_div(job->channels->count, workers));
     const int64_t row_bytes =
         max64(job->window_gap, job->output_gap) + (job->shared_taps ? 0 : job->taps_gap);
     const int64_t interruptible = (int64_t)(50e6 / t->tile_nanoseconds);
@@ -230,11 +238,8 @@ static int64_t choose_group_size(const tile_job *job) {
 static int64_t plan_tasks(tile_job *job) {
     const double group_tile = job->tiling->tile_nanoseconds * (double)job->group_size;
     const int64_t fitting = (int64_t)(TASK_NANOSECONDS / group_tile) + 1;
-    /* A task starts by preparing taps and staging a whole window, which a few tiles should share.
-     */
     job->tiles_per_task =
-        job->in_place ? job->tiles
-                      : max64(fitting, job->shared_taps ? (job->group_size > 1 ? 4 : 1) : 16);
+        job->in_place ? job->tiles : max64(fitting, fewest_tiles(job, job->group_size > 1));
     job->segments = ceil_div(job->tiles, job->tiles_per_task);
     job->groups_per_task = job->segments > 1 ? 1
                            : job->tiles == 1 ? fitting
@@ -283,14 +288,15 @@ tsm_status tsm_run_tiles(const tsm_tiling *t, const tsm_channels *channels,
     job.window_gap = row_gap(t->window * tsm_size_of(t->window_type));
     job.output_gap = row_gap(t->outputs * tsm_size_of(t->tile_type));
     job.taps_gap = row_gap((int64_t)t->taps_bytes);
-    job.group_size = choose_group_size(&job);
+    const double nanoseconds = t->tile_nanoseconds * (double)job.tiles * (double)channels->count;
+    const int most_workers = tsm_plan_workers(control, INT64_MAX, nanoseconds);
+    job.group_size = choose_group_size(&job, most_workers);
     job.groups = tsm_group_count(channels, job.group_size);
     job.worker_bytes = 0;
     lay_out_memory(&job);
 
     const int64_t tasks = plan_tasks(&job);
-    const int workers = tsm_plan_workers(
-        control, tasks, t->tile_nanoseconds * (double)job.tiles * (double)channels->count);
+    const int workers = (int)min64(most_workers, tasks);
     const size_t shared_bytes = job.shared_taps ? (size_t)job.taps_gap : 0;
     job.shared =
         tsm_workspace_reserve(workspace, shared_bytes + (size_t)workers * job.worker_bytes);

@@ -99,7 +99,7 @@ tsm_status tsm_convolve(const tsm_array *x, const tsm_array *h, const tsm_array 
     tsm_status status = tsm_check_control(control);
     if (status == TSM_OK) status = tsm_check_array(x, true);
     if (status == TSM_OK) status = tsm_check_array(h, true);
-    if (status == TSM_OK) status = tsm_check_array(y, true);
+    if (status == TSM_OK) status = tsm_check_output(y);
     if (status != TSM_OK) return status;
     const int64_t length = tsm_convolve_length(tsm_length(x), tsm_length(h), mode);
     if (length < 0 || (unsigned)pad > TSM_PAD_WRAP || (unsigned)method > TSM_METHOD_FFT)
@@ -120,6 +120,7 @@ tsm_status tsm_convolve(const tsm_array *x, const tsm_array *h, const tsm_array 
         c.signal = h, c.taps = x;
         tsm_broadcast_convolution(&c);
     }
+    if (tsm_convolve_small(&c)) return TSM_OK;
     status = y->type == TSM_INT64 ? tsm_convolve_integers(&c) : tsm_convolve_floats(&c);
     tsm_workspace_release(&workspace);
     return status;

@@ -92,6 +92,16 @@ typedef struct {
     void (*delay)(double delay, const tsm_turns *turns, double *re, double *im, double *pairs);
 } tsm_response_kernels;
 
+/* ---- convert.c ---- */
+
+struct tsm_run;
+
+typedef struct {
+    /* The first real of each sample; see tsm_copy_samples. */
+    void (*convert)(const struct tsm_run *from, const struct tsm_run *to, int64_t count);
+    void (*scale)(tsm_precision precision, void *data, int64_t count, double factor);
+} tsm_convert_kernels;
+
 /* ---- layout.c ---- */
 
 typedef struct {

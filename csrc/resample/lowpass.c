@@ -1,5 +1,6 @@
 /* The default filter of a rate change: a Kaiser design, with a margin over the 100 dB it promises.
  */
+#include "runtime/os.h"
 #include "runtime/sizes.h"
 #include "tapsmith.h"
 
@@ -12,10 +13,7 @@ int64_t tsm_resample_numtaps(int64_t up, int64_t down) {
     return up == 1 && down == 1 ? 1 : 2 * HALF_LENGTH * max64(up, down) + 1;
 }
 
-tsm_status tsm_resample_taps(int64_t up, int64_t down, double *taps) {
-    if (up < 1 || down < 1) return TSM_ERROR_ARGUMENT;
-    const int64_t numtaps = tsm_resample_numtaps(up, down);
-    if (numtaps < 0) return TSM_ERROR_TOO_LARGE;
+static tsm_status design(int64_t up, int64_t down, int64_t numtaps, double *taps) {
     const double cutoff = (1 + KEPT_BAND) / 2 / (double)max64(up, down), gains[] = {1, 0},
                  beta = BETA;
     tsm_status status =
@@ -36,4 +34,14 @@ tsm_status tsm_resample_taps(int64_t up, int64_t down, double *taps) {
         }
     }
     return TSM_OK;
+}
+
+tsm_status tsm_resample_taps(int64_t up, int64_t down, double *taps) {
+    if (up < 1 || down < 1) return TSM_ERROR_ARGUMENT;
+    const int64_t numtaps = tsm_resample_numtaps(up, down);
+    if (numtaps < 0) return TSM_ERROR_TOO_LARGE;
+    const tsm_fp_mode mode = tsm_fp_flush_subnormals();
+    const tsm_status status = design(up, down, numtaps, taps);
+    tsm_fp_restore(mode);
+    return status;
 }

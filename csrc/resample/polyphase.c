@@ -144,7 +144,7 @@ tsm_status tsm_resample(const tsm_rate_change *change, const tsm_array *x, const
     tsm_status status = tsm_check_control(control);
     if (status == TSM_OK) status = tsm_check_rate_change(change);
     if (status == TSM_OK) status = tsm_check_array(x, true);
-    if (status == TSM_OK) status = tsm_check_array(y, true);
+    if (status == TSM_OK) status = tsm_check_output(y);
     if (status != TSM_OK) return status;
     if ((unsigned)pad > TSM_PAD_WRAP ||
         (x->data == y->data && tsm_length(x) > 0 && tsm_channel_count(x) > 0 && tsm_length(y) > 0))

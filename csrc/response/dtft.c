@@ -5,6 +5,7 @@
 
 #include "response/response.h"
 #include "response/symmetry.h"
+#include "response/zeros.h"
 #include "runtime/dispatch.h"
 #include "runtime/pool.h"
 #include "runtime/sizes.h"
@@ -12,8 +13,6 @@
 #define CHUNK 384 /* frequencies at a time: their buffers stay in the first-level cache */
 #define TASK_NANOSECONDS 50e3
 #define AMPLITUDE_TOLERANCE 1e-6 /* admits linear-phase taps that were rounded to float32 */
-#define NEAR_A_ZERO 1e-4         /* radians times half the length */
-#define HIGHEST_ZERO_ORDER 32
 
 typedef enum { DTFT, AMPLITUDE, GROUP_DELAY } quantity;
 
@@ -92,42 +91,8 @@ static void evaluate_parts(const tsm_response *parts, int width, const tsm_turns
     }
 }
 
-/* With moments M[k] = sum t^k h exp(-i w t) about the centre, a zero of order m has
- * M[0] = ... = M[m-1] = 0, and the delay beside it tends to Re(M[m+1] / M[m]) / (m + 1). */
-static double delay_at_zero(const response_job *job, const double *taps, double turns) {
-    const double centre = (double)(job->numtaps - 1) / 2;
-    const int orders = (int)min64(HIGHEST_ZERO_ORDER, job->numtaps) + 1;
-    double re[HIGHEST_ZERO_ORDER + 1] = {0}, im[HIGHEST_ZERO_ORDER + 1] = {0};
-    double size[HIGHEST_ZERO_ORDER + 1] = {0};
-    for (int64_t first = 0; first < job->numtaps; first += CHUNK) {
-        double sines[CHUNK], cosines[CHUNK];
-        int64_t count = min64(CHUNK, job->numtaps - first);
-        for (int64_t i = 0; i < count; i++)
-            sines[i] = turns * ((double)(first + i) - centre);
-        tsm_kernels->window->sincos(sines, sines, cosines, count);
-        for (int64_t i = 0; i < count; i++) {
-            const double *tap = taps + (first + i) * job->width;
-            double a = tap[0], b = job->width == 2 ? tap[1] : 0, power = 1;
-            double term_re = a * cosines[i] + b * sines[i], term_im = b * cosines[i] - a * sines[i];
-            for (int k = 0; k < orders; k++, power *= (double)(first + i) / centre - 1) {
-                re[k] += power * term_re;
-                im[k] += power * term_im;
-                size[k] += fabs(power) * (fabs(a) + fabs(b));
-            }
-        }
-    }
-    for (int m = 1; m + 1 < orders; m++) {
-        double norm = hypot(re[m], im[m]);
-        if (norm <= 64 * DBL_EPSILON * (double)job->numtaps * size[m] ||
-            norm <= NEAR_A_ZERO * hypot(re[m + 1], im[m + 1]))
-            continue;
-        return centre * (re[m + 1] * (re[m] / norm) + im[m + 1] * (im[m] / norm)) / norm / (m + 1);
-    }
-    return 0; /* the response is lost in rounding, and any delay is as good as the centre's */
-}
-
 static void group_delay(const response_job *job, const filter *f, const tsm_turns *turns,
-                        double *out) {
+                        double *out, const tsm_worker *worker) {
     const double centre = (double)(job->numtaps - 1) / 2;
     if (f->symmetry != TSM_ASYMMETRIC) {
         for (int64_t i = 0; i < turns->count; i++)
@@ -143,24 +108,28 @@ static void group_delay(const response_job *job, const filter *f, const tsm_turn
         const double c = ramp_re[i] * scale, d = ramp_im[i] * scale, slope = c * c + d * d;
         const double product = a * c + b * d;
         out[i] = centre + product / power;
-        if (!(power < noise * noise || power * centre * centre < NEAR_A_ZERO * NEAR_A_ZERO * slope))
+        if (!(power < noise * noise ||
+              power * centre * centre < TSM_NEAR_A_ZERO * TSM_NEAR_A_ZERO * slope))
             continue;
         /* Beside a zero on the unit circle the quotient is mostly rounding. Take the limit where
          * the two agree within that; a zero just off the circle has a true spike, and keeps it. */
-        const double limit = delay_at_zero(job, taps_of(job, f->row_plus_one - 1), turns->high[i]);
+        const double limit = tsm_delay_at_zero(taps_of(job, f->row_plus_one - 1), job->numtaps,
+                                               job->width, turns->high[i]);
+        if (tsm_job_stopped(worker)) return;
         if (power < noise * noise ||
             fabs(product - limit * power) <= noise * (sqrt(slope) + centre * sqrt(power)))
             out[i] = centre + limit;
     }
 }
 
-static void evaluate_chunk(const response_job *job, const filter *f, int64_t first, int64_t count) {
+static void evaluate_chunk(const response_job *job, const filter *f, int64_t first, int64_t count,
+                           const tsm_worker *worker) {
     double high[CHUNK], low[CHUNK], re[CHUNK], im[CHUNK];
     const tsm_turns turns = {high, low, count};
     const int64_t at = (f->row_plus_one - 1) * job->count + first;
     tsm_kernels->response->to_turns(job->freqs + first, count, job->fs, high, low);
     if (job->wanted == GROUP_DELAY) {
-        group_delay(job, f, &turns, job->out + at);
+        group_delay(job, f, &turns, job->out + at, worker);
         return;
     }
     evaluate_parts(f->plain, job->width, &turns, re, im);
@@ -180,8 +149,10 @@ static tsm_status response_task(void *context, int64_t index, const tsm_worker *
     for (int64_t row = first_row; row < min64(first_row + job->rows_per_task, job->batch); row++) {
         tsm_status status = prepare_filter(job, row, f);
         if (status != TSM_OK) return status;
-        for (int64_t first = start; first < stop; first += CHUNK)
-            evaluate_chunk(job, f, first, min64(CHUNK, stop - first));
+        for (int64_t first = start; first < stop; first += CHUNK) {
+            evaluate_chunk(job, f, first, min64(CHUNK, stop - first), worker);
+            if (job->wanted == GROUP_DELAY && tsm_job_stopped(worker)) return TSM_OK;
+        }
     }
     return TSM_OK;
 }

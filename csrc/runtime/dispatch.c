@@ -8,7 +8,7 @@
 
 #define IN_BOTH_PRECISIONS(X, isa)                                                                 \
     X(bessel, isa) X(direct, isa) X(fft, isa) X(layout, isa) X(polyphase, isa)
-#define IN_DOUBLE_ONLY(X, isa) X(window, isa) X(response, isa)
+#define IN_DOUBLE_ONLY(X, isa) X(convert, isa) X(window, isa) X(response, isa)
 
 #define DECLARE_DOUBLE(job, isa) extern const tsm_##job##_kernels tsm_##job##_##isa##_64;
 #define DECLARE_BOTH(job, isa)                                                                     \

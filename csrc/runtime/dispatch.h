@@ -12,7 +12,8 @@ typedef struct {
     const tsm_fft_kernels *fft[2];
     const tsm_layout_kernels *layout[2];
     const tsm_polyphase_kernels *polyphase[2];
-    /* Double precision only. */
+    /* Compiled once for each instruction set. */
+    const tsm_convert_kernels *convert;
     const tsm_window_kernels *window;
     const tsm_response_kernels *response;
 } tsm_isa;

@@ -71,6 +71,9 @@ TEST(arguments, convolution) {
     const tsm_array singles = tsm_planar(y.data, TSM_FLOAT32, 2, 8),
                     one_row = tsm_vector(y.data, TSM_FLOAT64, 8);
     const tsm_array too_many = {(void *)ones, TSM_FLOAT64, 1, {TSM_MAX_TAPS + 1}, {0}};
+    const tsm_array repeated = {y.data, TSM_FLOAT64, 2, {2, 8}, {0, 8}};
+    REFUSED(convolve(&x, &x, &repeated));
+    REFUSED(resample(unchanged, &x, &repeated));
     REFUSED(convolve(NULL, &x, &y));
     REFUSED(convolve(&x, NULL, &y));
     REFUSED(convolve(&x, &x, NULL));

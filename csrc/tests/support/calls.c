@@ -27,6 +27,12 @@ static tsm_status design(const call *c, const tsm_array *y, const tsm_control *c
                              y->data);
 }
 
+static tsm_status lowpass(const call *c, const tsm_array *y, const tsm_control *control) {
+    (void)control;
+    CHECK(tsm_resample_numtaps(c->option, DOWN) <= length_of(y));
+    return tsm_resample_taps(c->option, DOWN, y->data);
+}
+
 static tsm_status bessel(const call *c, const tsm_array *y, const tsm_control *control) {
     (void)control;
     return tsm_i0_array(y->type, c->x.data, y->data, length_of(y));
@@ -115,6 +121,7 @@ static const call calls[] = {
     {"resample briefly", resample, {F32, 20}, {F64, 50}, F32, 7, BRIEF},
     {"windows", window, {F64, 70000}, {F64, 1, 3, .exponent = 3}, F32},
     {"design", design, {F64, 101}, {F64, 1, .exponent = 3}, F64, 0, BRIEF},
+    {"default lowpass", lowpass, {F64, 1000}, {F64}, F64, 3, BRIEF},
     {"i0", bessel, {F64, 100, .exponent = 10}, {F64}, F64, 0, BRIEF},
     {"dtft", respond, {F64, 30000}, {F64, 300}, C128},
     {"group delays", respond, {F64, 800}, {C128, 100, 40}, F64},
