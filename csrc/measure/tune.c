@@ -16,7 +16,6 @@
 #define LEADERS 4
 #define FEWEST_GENERATIONS 2
 #define MOST_GENERATIONS 60
-#define LONG_FILTER 1000 /* beyond this, a local minimum costs a negligible part of the length */
 
 /* A point is beta followed by the cutoffs. */
 typedef struct {
@@ -46,7 +45,7 @@ static double *point_of(const tune_job *job, int64_t member) {
 
 static double ratio_at_edges(const tune_job *job) {
     const int64_t bands = min64(job->spec->band_count, TSM_GAUGE_CHUNK / 2);
-    double turns[TSM_GAUGE_CHUNK], magnitudes[TSM_GAUGE_CHUNK], ratio = 0;
+    double turns[TSM_GAUGE_CHUNK] = {0}, magnitudes[TSM_GAUGE_CHUNK], ratio = 0;
     for (int64_t i = 0; i < bands; i++) {
         turns[2 * i] = job->spec->bands[i].low / job->spec->fs;
         turns[2 * i + 1] = job->spec->bands[i].high / job->spec->fs;
@@ -184,7 +183,8 @@ static tsm_status run(tune_job *job, double *beta, double *cutoffs, double *marg
     job->ideal.cutoffs = cutoffs;
     if (tsm_check_ideal(&job->ideal) != TSM_OK) return TSM_ERROR_ARGUMENT;
     job->size = count + 1;
-    const int64_t members_each = job->numtaps > LONG_FILTER ? 3 : 6;
+    /* The longer the filter, the smaller the part of its length that a local minimum costs. */
+    const int64_t members_each = clamp64(900 / job->numtaps, 3, 6);
     job->members = min64(LEADERS + members_each * (count + !job->window), MOST_MEMBERS);
     job->frequencies = tsm_gauge_frequencies(job->spec, job->numtaps);
     job->points = tsm_allocate((size_t)((job->members + 1) * job->size) * sizeof *job->points);
