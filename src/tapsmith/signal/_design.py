@@ -164,6 +164,8 @@ def firwin(
         pass_zero = _passes_zero(pass_zero, edges.size)
     gains = (((1.0, 0.0) if pass_zero else (0.0, 1.0)) * edges.size)[: edges.size + 1]
     if width is not None:
+        if not float(width) > 0:
+            raise ValueError(f"width must be positive, got {width}")
         window = ("kaiser", kaiser_beta(kaiser_atten(numtaps, float(width) / (rate / 2))))
     return windowed_bands(numtaps, edges, gains, _for_design(window, numtaps), bool(scale), rate)
 

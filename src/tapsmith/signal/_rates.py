@@ -1,7 +1,6 @@
 """upfirdn, resample_poly and decimate."""
 
 import math
-import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -67,8 +66,8 @@ def _run(
     if mode in NATIVE_PADS or (mode == "constant" and cval == 0) or x.shape[axis] == 0:
         pad = NATIVE_PADS.get(mode, "zeros")
         return polyphase(in_precision(x, dtype), up, down, taps, offset, length, axis, pad)
-    if not isinstance(cval, numbers.Complex if dtype.kind == "c" else numbers.Real):
-        cval = np.asarray(cval).astype(dtype, casting="same_kind").reshape(())
+    if mode == "constant" and np.asarray(cval).dtype.kind not in f"biuf{dtype.kind}":
+        raise TypeError(f"cval must be a number that fits {dtype}, got {brief(cval)}")
     reach = -(-taps.size // up)
     padded = extended(x.swapaxes(axis, -1), reach, mode, cval, dtype)
     y = polyphase(padded, up, down, taps, offset + reach * up, length, -1, "zeros")
@@ -248,23 +247,24 @@ def decimate(
     """
     signal, q = np.asarray(x), _factor("q", as_index("q", q))
     order = _TAPS_PER_PHASE * q if n is None else as_index("n", n)
-    dtype = signal.dtype if signal.dtype.char in "dfDF" else FLOAT64
     taps: Array | None = None
     if not isinstance(ftype, str):
         taps = _numerator_of_fir(ftype)
-        dtype = dtype if taps is None else _result_type(taps, signal)
     elif ftype == "fir":
         if q == 1 or order < 0:
             raise ValueError(
                 f"ftype='fir' needs q of 2 or more and n of 0 or more, got {q} and {n}"
             )
-        taps = _lowpass(order, q, "hamming")
+        taps = _lowpass(order, q, "hamming").astype(
+            FLOAT32 if signal.dtype.char in "fF" else FLOAT64
+        )
     elif ftype != "iir":
         raise ValueError(f"ftype must be 'iir', 'fir' or a dlti, got {ftype!r}")
     if taps is None or signal.dtype.char not in OUR_TYPES:
         reason = "an IIR filter (ftype='fir' is ours)" if taps is None else OTHER_TYPES
         return from_scipy("decimate", reason)(x, q, n, ftype, axis, zero_phase)
-    if zero_phase and q == 1:  # as in resample_poly, equal rates need no filter
-        return signal.copy()
-    axis, delay = time_axis(signal, axis), (taps.size - 1) // 2 if zero_phase else 0
-    return _run(signal, (1, q, taps, delay), -(-signal.shape[axis] // q), axis, dtype)
+    axis = time_axis(signal, axis)
+    if zero_phase:
+        return resample_poly(signal, 1, q, axis, taps)
+    y = upfirdn(taps, signal, 1, q, axis)
+    return y[(slice(None),) * axis + (slice(-(-signal.shape[axis] // q)),)]

@@ -61,6 +61,8 @@ def _on_grid(
 def _reason_to_hand_over(b: Array, a: Array) -> str | None:
     if b.dtype.char not in OUR_TYPES or a.dtype.char not in OUR_TYPES:
         return OTHER_TYPES
+    if b.ndim and len(b) == 0:
+        raise ValueError(f"b must have at least one tap, got shape {b.shape}")
     return RECURSIVE if is_recursive(a) else None
 
 
@@ -142,12 +144,10 @@ def freqz(
     else:
         period = count if whole else 2 * (count - bool(include_nyquist))
         w, h = _on_grid(_response.dtft, taps, count, period, rate)
-    # Single precision in gives single precision out where it does in SciPy: for single b and a,
-    # and for single b on a grid that an FFT of the taps would give.
-    single = numerator.dtype.char in "efF"
-    all_single = single and denominator.dtype.char in "efF"
-    w = w.astype(np.float32 if all_single else np.float64, copy=False)
-    if all_single or (single and period >= taps.shape[-1]):
+    # As in SciPy, b and a decide the precision, but b alone does on a grid that its FFT would give.
+    common = np.promote_types(numerator.dtype, denominator.dtype)
+    w = w.astype(np.float32 if common.char in "efF" else np.float64, copy=False)
+    if (numerator.dtype if period >= taps.shape[-1] else common).char in "efF":
         h = h.astype(np.complex64)
     if plot is not None:
         plot(w, h)

@@ -1,0 +1,233 @@
+"""tapsmith.signal: its interface, how other libraries call it, and where it differs from SciPy."""
+
+import inspect
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.signal
+from numpy.testing import assert_allclose, assert_array_equal
+
+from tapsmith import signal
+from tapsmith._core import filtering, response, windows
+
+H = scipy.signal.firwin(31, 0.3)
+X = np.random.default_rng(0).standard_normal((3, 400))
+IIR = scipy.signal.butter(3, 0.2)
+FREQS = np.linspace(0, np.pi, 50)
+NAMES = {"np": np, "H": H, "X": X, "IIR": IIR, "FREQS": FREQS}
+
+
+@pytest.mark.parametrize("pair", [(signal, scipy.signal), (signal.windows, scipy.signal.windows)])
+def test_signatures_are_scipys(pair):
+    def described(function):
+        parameters = inspect.signature(function).parameters.values()
+        return [(p.name, p.kind, p.default) for p in parameters]
+
+    ours, theirs = pair
+    for name in set(ours.__all__) - {"windows"}:
+        assert described(getattr(ours, name)) == described(getattr(theirs, name)), name
+    assert set(signal.windows.__all__) == set(scipy.signal.windows.__all__)
+
+
+# Each call, and the kernel that must do its work. The first ones are how MNE, librosa, ObsPy and
+# pyroomacoustics call SciPy.
+FIR_CALLS = {
+    "s.firwin(101, 40, window=('kaiser', 5.0), pass_zero=True, fs=1000)": "windowed_taps",
+    "s.firwin2(101, [0, 40, 50, 500], [1, 1, 0, 0], window='hamming', fs=1000)": "fill",
+    "s.minimum_phase(H, half=False)": None,
+    "s.freqz(H, worN=FREQS)": "dtft",
+    "s.group_delay((H, [1.0]), FREQS[:10])": "group_delay",
+    "s.resample_poly(X, 3, 2, axis=-1, window=H, padtype='reflect')": "resample",
+    "s.get_window('hann', 2048, fftbins=True)": "fill",
+    "s.get_window(('tukey', 0.25), 64)": "fill",
+    "s.get_window(4.0, 64)": "fill",
+    "s.lfilter([1.0, -0.97], 1, X, axis=-1, zi=X[:, :1])": "convolve",
+    "s.fftconvolve(X.T[None], X.T[:20].T[:, :, None], axes=(-2,))": "convolve",
+    "s.lfilter(H, [1.0, 0.0], X)": "convolve",
+    "s.filtfilt(H, 1, X)": "convolve",
+    "s.filtfilt(H, 1, X, padlen=5)": "convolve",
+    "s.convolve(X, H[None], 'same')": "convolve",
+    "s.correlate(X[0], H, method='fft')": "convolve",
+    "s.oaconvolve(X[0], H, 'valid')": "convolve",
+    "s.upfirdn(1j * H, X, 2, 3, mode='smooth')": "resample",
+    "s.resample_poly(X[0], 160, 147, padtype='median')": "resample",
+    "s.decimate(X, 4, ftype='fir')": "resample",
+    "s.freqz(H)": "dtft",
+    "s.kaiserord(60, 0.1)": None,
+    "s.windows.taylor(64)": "fill",
+    "s.windows.chebwin(64, 80)": None,
+    "s.windows.dpss(101, 3, 4, return_ratios=True)": "convolve",
+}
+HANDED_ON = {
+    "s.lfilter(*IIR, X, zi=np.ones((3, 3)))": "an IIR denominator",
+    "s.filtfilt(*IIR, X, padlen=20)": "an IIR denominator",
+    "s.freqz(*IIR, worN=FREQS)": "an IIR denominator",
+    "s.group_delay(IIR, FREQS[:10])": "an IIR denominator",
+    "s.decimate(X, 4)": "an IIR filter",
+    "s.filtfilt(H, 1, X, method='gust')": "gust",
+    "s.convolve(X, X[:, :5])": "several axes",
+    "s.fftconvolve(X, X[:, :5])": "several axes",
+    "s.lfilter(H, 1, X.astype(np.longdouble))": "this dtype",
+    "s.correlate(H.astype(object), H)": "this dtype",
+    "s.upfirdn([1, np.inf], X)": "not finite",
+    "s.freqz(X, worN=400)": "a different filter for each frequency",
+    "s.butter(3, 0.2)": "every call",
+}
+
+
+def evaluate(call, module):
+    result = eval(call, {**NAMES, "s": module})
+    return result if isinstance(result, tuple) else (result,)
+
+
+@pytest.fixture
+def without_scipy(monkeypatch):
+    for name in [name for name in sys.modules if name.partition(".")[0] == "scipy"]:
+        monkeypatch.setitem(sys.modules, name, None)
+    monkeypatch.delitem(vars(signal), "butter", raising=False)
+
+
+@pytest.mark.parametrize("call", FIR_CALLS)
+def test_fir_calls_run_on_our_kernels_without_scipy(call, request, monkeypatch):
+    expected = evaluate(call, scipy.signal)
+    request.getfixturevalue("without_scipy")
+    used = {None}
+    for module in (filtering, response, windows):
+        for name in set(FIR_CALLS.values()) & set(vars(module)):
+            kernel = getattr(module, name)
+            monkeypatch.setattr(module, name, lambda *a, k=kernel, n=name: used.add(n) or k(*a))
+    for ours, theirs in zip(evaluate(call, signal), expected, strict=True):
+        assert np.shape(ours) == np.shape(theirs)
+        assert_allclose(ours, theirs, rtol=0, atol=1e-8)
+    assert FIR_CALLS[call] in used
+
+
+@pytest.mark.parametrize("call", HANDED_ON)
+def test_other_calls_go_to_scipy_or_say_that_they_need_it(call, request):
+    for ours, theirs in zip(evaluate(call, signal), evaluate(call, scipy.signal), strict=True):
+        assert_array_equal(ours, theirs, strict=True)
+    request.getfixturevalue("without_scipy")
+    with pytest.raises(ModuleNotFoundError, match=f"{HANDED_ON[call]}.*pip install scipy"):
+        evaluate(call, signal)
+
+
+def test_scipy_is_not_imported_until_it_is_needed():
+    program = """
+import sys
+from tapsmith import signal
+assert not hasattr(signal, "__wrapped__")
+signal.resample_poly(signal.filtfilt(signal.firwin(5, 0.3), 1, range(99)), 2, 3)
+assert "scipy" not in sys.modules
+"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_unknown_names_are_attribute_errors():
+    assert not hasattr(signal, "no_such_function")
+
+
+def test_windows_are_right_where_scipy_is_not():
+    assert signal.windows.kaiser(64, 710)[31] == pytest.approx(0.914492693364017, rel=1e-13)
+    assert signal.windows.blackman(257)[0] == 0
+    for values in (signal.windows.hann(4096), signal.firwin(101, 0.3)):
+        assert_array_equal(values, values[::-1])
+
+
+def test_group_delay_at_a_zero_is_its_limit():
+    assert_array_equal(signal.group_delay(([1, 1, 1, 1], 1), [np.pi / 2])[1], [1.5])
+
+
+def test_an_empty_chunk_leaves_the_state_alone():
+    y, zf = signal.lfilter(H, 1, np.empty((2, 0)), zi=np.ones((1, 30)))
+    assert y.shape == (2, 0)
+    assert_array_equal(zf, np.ones((2, 30)), strict=True)
+
+
+def test_chunks_with_state_equal_one_call():
+    state, pieces = np.zeros(30), []
+    for chunk in np.split(X[0], [1, 1, 2, 9, 200]):
+        y, state = signal.lfilter(H, 1, chunk, zi=state)
+        pieces.append(y)
+    assert_allclose(np.concatenate(pieces), scipy.signal.lfilter(H, 1, X[0]), atol=1e-14)
+
+
+def test_a_nan_reaches_only_its_own_outputs():
+    x = np.where(np.arange(1000) == 100, np.nan, 1.0)
+    for y in (signal.fftconvolve(x, np.ones(200)), signal.convolve(x, np.ones(200), method="fft")):
+        assert_array_equal(np.flatnonzero(np.isnan(y)), np.arange(100, 300))
+
+
+def test_integers_do_not_wrap_around():
+    x = np.int16([200, 200])
+    assert_array_equal(signal.convolve(x, x), np.int64([40000, 80000, 40000]), strict=True)
+    assert_array_equal(signal.convolve(x, np.int16([1])), x, strict=True)
+    assert signal.correlate(x[0], x[0]) == signal.fftconvolve(x[:1], x[:1])[0] == 40000
+    with pytest.raises(OverflowError):
+        signal.convolve([2**40], [2**40])
+    ramp = np.arange(0, 250, 10, dtype=np.uint8)
+    assert_allclose(signal.filtfilt([0.5, 0.5], 1, ramp), ramp, atol=1e-12)
+    expected = scipy.signal.resample_poly(ramp.astype(float), 3, 2, padtype="maximum")
+    assert_allclose(signal.resample_poly(ramp, 3, 2, padtype="maximum"), expected)
+
+
+@pytest.mark.parametrize("mode", ["line", "smooth", "reflect", "antireflect", "symmetric"])
+def test_one_sample_extends_as_a_constant(mode):
+    assert_array_equal(signal.upfirdn([1, 2], [3], mode=mode), [9, 9])
+
+
+def test_filtfilt_takes_a_single_tap():
+    assert_array_equal(signal.filtfilt([2.0], 1, X), 4 * X)
+
+
+def test_decimate_takes_a_system_without_poles():
+    system = scipy.signal.dlti(H, 2.0)
+    for zero_phase in (False, True):
+        options = {"ftype": system, "zero_phase": zero_phase}
+        assert_allclose(signal.decimate(X, 3, **options), scipy.signal.decimate(X, 3, **options))
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        ("s.windows.taylor(64, sll=-30)", ValueError, "sll must be at least 0"),
+        ("s.windows.hann(1845.5)", ValueError, "M must be a whole number"),
+        ("s.windows.hann(2**40)", ValueError, "M must be from 0"),
+        ("s.windows.gaussian(9, 0)", ValueError, "std must be positive"),
+        ("s.windows.kaiser(9, [1, 2])", TypeError, "beta must be a real number"),
+        ("s.firwin(128, 0.3, pass_zero=False)", ValueError, "numtaps must be odd"),
+        ("s.firwin(11, np.nan)", ValueError, "cutoff must lie"),
+        ("s.firwin(11, 0.3, width=0)", ValueError, "width must be positive"),
+        ("s.firwin2(50, [0, 0.5, 1], [0, 1])", ValueError, "same length"),
+        ("s.firwin2(50, [0, 1], [1, 0], nfreqs=33)", ValueError, "nfreqs must be from 51"),
+        ("s.firwin2(50, [0, 0.5, 0.4, 1], [1, 1, 0, 0])", ValueError, "must increase"),
+        ("s.firwin2(50, [0, 0.5], [1, 0])", ValueError, "from 0 to fs / 2"),
+        ("s.firwin2(16, [0, 1], [1, 1])", ValueError, "a zero at fs / 2"),
+        ("s.firwin2(16, [0, 1], [1, 0], antisymmetric=True)", ValueError, "start at 0"),
+        ("s.kaiserord(60, -0.1)", ValueError, "width must be positive"),
+        ("s.kaiserord(np.nan, 0.1)", ValueError, "ripple must be finite"),
+        ("s.minimum_phase(np.ones(5), 'hilbert')", ValueError, "gain near 1"),
+        ("s.lfilter(H, 0, X)", ValueError, "a must start with"),
+        ("s.lfilter(H, 1, 3.0)", ValueError, "at least one axis"),
+        ("s.lfilter(H, 1, X, axis=2)", np.exceptions.AxisError, "axis 2"),
+        ("s.lfilter(H, 1, X, zi=np.ones(30))", ValueError, r"zi must have shape \(3, 30\)"),
+        ("s.filtfilt(H, 1, X[:, :93])", ValueError, "padlen, which is 93"),
+        ("s.filtfilt(H, 1, X, padtype='wrap')", ValueError, "padtype must be"),
+        ("s.freqz(X.T)", ValueError, r"b\[..., None\]"),
+        ("s.freqz([])", ValueError, "b must"),
+        ("s.freqz(H, worN=[1j])", TypeError, "real frequencies"),
+        ("s.freqz(H, fs=-1)", ValueError, "fs must be positive"),
+        ("s.group_delay(([], 1))", ValueError, "b must"),
+        ("s.convolve([], H)", ValueError, "must not be empty"),
+        ("s.upfirdn(H, X, 2.5)", ValueError, "up must be a whole number"),
+        ("s.upfirdn(H, X, cval=1j)", TypeError, "cval must be"),
+        ("s.resample_poly(X, 2**30, 1)", ValueError, "up in lowest terms"),
+        ("s.resample_poly(X, 2**24, 1)", ValueError, "resample in stages"),
+        ("s.decimate(X, 1, ftype='fir')", ValueError, "q of 2 or more"),
+        ("s.decimate(X, 2, ftype=None)", ValueError, "ftype must be"),
+    ],
+)
+def test_bad_input_is_explained(call, error, message):
+    with pytest.raises(error, match=message):
+        evaluate(call, signal)
