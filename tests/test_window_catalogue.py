@@ -40,6 +40,7 @@ DEFINITIONS = {
     ("tukey", 1): lambda t, n, r: tukey(r, 1),
     ("gaussian", 7.5): lambda t, n, r: mp.exp(-((t / 7.5) ** 2) / 2),
     ("general_gaussian", 1.5, 9): lambda t, n, r: mp.exp(-((t / 9) ** 3) / 2),
+    ("general_gaussian", 0.75, 3000): lambda t, n, r: mp.exp(-((t / 3000) ** 1.5) / 2),
     ("exponential", None, 11): lambda t, n, r: mp.exp(-t / 11),
     ("general_hamming", 0.75): lambda t, n, r: 0.75 + mp.cospi(r) / 4,
 }
@@ -47,7 +48,7 @@ SAMPLED = [("taylor", 6, 45, False), "taylor", ("chebwin", 80), ("dpss", 0.9)]
 
 
 @pytest.mark.parametrize("window", DEFINITIONS, ids=str)
-@pytest.mark.parametrize("n", [2, 3, 4, 33, 100, 2501])
+@pytest.mark.parametrize("n", [2, 3, 4, 33, 100, 12001])
 def test_closed_forms_are_within_4_eps(window, n):
     w = ts.window(window, n)
     with mp.workdps(30):

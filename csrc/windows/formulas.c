@@ -107,10 +107,26 @@ static void gaussian(block b, double *out) {
     tsm_kernels->window->exp(out, out, b.count);
 }
 
+/* The logarithms of the distances from the centre, in units of `sigma`. Far from the centre one
+ * call serves the block, since log(s / m) = 2 atanh(z) for a small z = (s - m) / (s + m). */
+static void log_distances(block b, double sigma, double *out) {
+    const double middle = span(b, b.count / 2);
+    if (middle < 16 * BLOCK) {
+        for (int i = 0; i < b.count; i++)
+            out[i] = log(span(b, i) / 2 / sigma);
+        return;
+    }
+    const double base = log(middle / 2 / sigma);
+    for (int i = 0; i < b.count; i++) {
+        const double z = (span(b, i) - middle) / (span(b, i) + middle), q = z * z;
+        out[i] = base + 2 * z * (1 + q * (1.0 / 3 + q * (1.0 / 5 + q * (1.0 / 7 + q * (1.0 / 9)))));
+    }
+}
+
 static void general_gaussian(block b, double *out) {
-    const double power = b.parameters[0], sigma = b.parameters[1];
+    log_distances(b, b.parameters[1], out);
     for (int i = 0; i < b.count; i++)
-        out[i] = power * (2 * log(span(b, i) / 2 / sigma));
+        out[i] = b.parameters[0] * (2 * out[i]);
     tsm_kernels->window->exp(out, out, b.count);
     for (int i = 0; i < b.count; i++)
         out[i] *= -0.5;

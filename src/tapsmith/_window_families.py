@@ -40,6 +40,11 @@ def _column(
     return values[..., np.newaxis]
 
 
+def _is_width(value: Any) -> bool:
+    """Whether this is one valid float, which needs no broadcasting."""
+    return type(value) is float and _SMALLEST <= value <= _LARGEST
+
+
 def _pair(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
     if first.shape != second.shape:
         try:
@@ -85,6 +90,8 @@ def gaussian(points: int, std: Any) -> NDArray[np.float64]:
 
 
 def general_gaussian(points: int, p: Any, sig: Any) -> NDArray[np.float64]:
+    if _is_width(p) and _is_width(sig):
+        return np.array((p, sig))
     return _pair(
         _column("the general_gaussian window's p", p, _SMALLEST),
         _column("the general_gaussian window's sig", sig, _SMALLEST),
@@ -92,6 +99,8 @@ def general_gaussian(points: int, p: Any, sig: Any) -> NDArray[np.float64]:
 
 
 def exponential(points: int, center: Any, tau: Any) -> NDArray[np.float64]:
+    if center is None and _is_width(tau):
+        return np.array((0.0, tau))
     if center is None:
         offset = np.zeros(1)
     else:

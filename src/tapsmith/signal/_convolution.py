@@ -17,6 +17,7 @@ from tapsmith.signal._arguments import Array, DType, as_floating, in_precision
 from tapsmith.signal._handover import OTHER_TYPES, OUR_TYPES, from_scipy
 
 _SEVERAL_AXES = "convolution over several axes"
+_FEW_OUTPUTS = 8
 
 
 def _check(x: Array, h: Array, mode: Any) -> None:
@@ -45,6 +46,14 @@ def _along(x: Array, h: Array, axis: int, mode: Any, method: Any, dtype: DType) 
         x = in_precision(x, as_floating(dtype))
         if x.dtype.kind not in "fc" and h.dtype.kind not in "fc":
             h = h.astype(dtype)
+    if (
+        mode == "valid"
+        and x.ndim == 1
+        and x.size - h.size < _FEW_OUTPUTS
+        and x.dtype == h.dtype == dtype
+        and dtype.char in "dfDF"
+    ):
+        return np.convolve(x, h, "valid")  # a few dot products, which BLAS does best
     if axis != x.ndim - 1:
         h = h.transpose(*range(axis), *range(axis + 1, x.ndim), axis)
     return _filtering.convolve(x, h, mode, axis=axis, method=method)
@@ -69,6 +78,16 @@ def _by_any_method(name: str, in1: ArrayLike, in2: ArrayLike, mode: Any, method:
     _check(x, h, mode)
     if method not in ("auto", "direct", "fft"):
         raise ValueError(f"method must be 'auto', 'direct' or 'fft', got {brief(method)}")
+    # "fft" asks for speed, and the kernels' own choice is never the slower.
+    ours: _filtering.Method = "direct" if method == "direct" else "auto"
+    # The usual call has no convention to apply.
+    if (
+        x.dtype is h.dtype
+        and x.ndim == 1
+        and x.size - _FEW_OUTPUTS >= h.size > 0
+        and x.dtype.char in "dfl"
+    ):
+        return _filtering.convolve(x, h if name == "convolve" else h[::-1], mode, method=ours)
     if x.dtype.char not in OUR_TYPES or h.dtype.char not in OUR_TYPES:
         return from_scipy(name, OTHER_TYPES)(in1, in2, mode, method)
     if x.size == 0 or h.size == 0:
@@ -86,8 +105,7 @@ def _by_any_method(name: str, in1: ArrayLike, in2: ArrayLike, mode: Any, method:
     if name == "correlate":
         h = h[::-1] if h.ndim == 1 else np.asarray(np.flip(h))
         h = h.conj() if h.dtype.kind == "c" else h
-    # "fft" asks for speed, and the kernels' own choice is never the slower.
-    return _in_common_type(x, h, axis, mode, "direct" if method == "direct" else "auto")
+    return _in_common_type(x, h, axis, mode, ours)
 
 
 def _chosen_axes(axes: Any, x: Array, h: Array) -> Sequence[int]:

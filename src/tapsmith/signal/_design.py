@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tapsmith import _estimates
 from tapsmith._checks import as_integer, as_real_taps, brief
+from tapsmith._estimates import kaiser_beta as fitted_beta
+from tapsmith._estimates import kaiser_order
 from tapsmith._polyphase import MAX_TAPS
 from tapsmith.signal._arguments import Array, sample_rate
 from tapsmith.signal._handover import OTHER_TYPES, from_scipy
@@ -37,7 +38,7 @@ def kaiser_beta(a: float) -> float:
     >>> round(ts.signal.kaiser_beta(60), 4)
     5.6533
     """
-    return _estimates.kaiser_beta(a)
+    return fitted_beta(a)
 
 
 def kaiser_atten(numtaps: int, width: float) -> float:
@@ -91,7 +92,7 @@ def kaiserord(ripple: float, width: float) -> tuple[int, float]:
         raise ValueError(f"ripple must be finite and at least 8 dB, got {ripple}")
     if not width > 0:
         raise ValueError(f"width must be positive, got {width}")
-    return math.ceil(_estimates.kaiser_order(level, width) + 1), _estimates.kaiser_beta(level)
+    return math.ceil(kaiser_order(level, width) + 1), fitted_beta(level)
 
 
 def _for_design(window: Any, numtaps: int) -> Any:
@@ -288,5 +289,7 @@ def minimum_phase(
         return from_magnitude(_lifted_root(taps, n_fft), n_fft, numtaps)
     magnitude = magnitude_response(taps, n_fft)
     magnitude += 1e-7 * magnitude[magnitude > 0].min()  # an exact zero has no logarithm
-    result = from_magnitude(np.sqrt(magnitude) if half else magnitude, n_fft, numtaps)
+    result = from_magnitude(
+        np.sqrt(magnitude) if half else magnitude, n_fft, numtaps, drop_middle=True
+    )
     return result.astype(np.float32) if given.dtype.char in "ef" else result

@@ -1,4 +1,4 @@
-"""Copies of a signal with samples added beyond both ends."""
+"""What lies beyond the ends of a signal, for the pads that the kernels do not apply themselves."""
 
 from typing import Any
 
@@ -19,38 +19,42 @@ MODES = ("constant", "symmetric", "antisymmetric", "smooth", "line", *NATIVE_PAD
 
 def _mirror_images(x: Array, count: int, negate: bool) -> tuple[Array, Array]:
     """Reflections that repeat the end sample."""
-    length, backwards = x.shape[-1], x[..., ::-1]
-    if count <= length:
-        before, after = backwards[..., length - count :], backwards[..., :count]
+    if count <= len(x):
+        before, after = x[count - 1 :: -1], x[: -count - 1 : -1]
         return (-before, -after) if negate else (before, after)
-    period = np.concatenate((x, -backwards if negate else backwards), axis=-1)
-    steps = np.arange(count)
-    return period.take(steps - count, -1, mode="wrap"), period.take(steps + length, -1, mode="wrap")
+    period, steps = np.concatenate((x, -x[::-1] if negate else x[::-1])), np.arange(count)
+    return period.take(steps - count, 0, mode="wrap"), period.take(steps + len(x), 0, mode="wrap")
 
 
-def _ends(x: Array, count: int, mode: str) -> tuple[Array, Array]:
-    """The `count` samples before and after `x`. The two reflections must be shorter than it."""
+def ends(x: Array, count: int, mode: str, cval: Any) -> tuple[Any, Any]:
+    """The `count` samples before and after `x` on its first axis, or values that broadcast to them.
+
+    "reflect" and "antireflect" must be shorter than `x`.
+    """
+    if mode == "constant":
+        return cval, cval
     if mode in ("symmetric", "antisymmetric"):
         return _mirror_images(x, count, mode == "antisymmetric")
-    first, last, length = x[..., :1], x[..., -1:], x.shape[-1]
-    if mode == "edge" or length == 1:
+    first, last = x[0], x[-1]
+    if mode == "edge" or len(x) == 1:
         return first, last
     if mode in ("reflect", "antireflect"):
-        before, after = x[..., count:0:-1], x[..., -2 : -count - 2 : -1]
+        before, after = x[count:0:-1], x[-2 : -count - 2 : -1]
         return (before, after) if mode == "reflect" else (2 * first - before, 2 * last - after)
     steps = np.arange(1.0, count + 1)
+    if x.ndim > 1:
+        steps = steps.reshape(count, *[1] * (x.ndim - 1))
     if mode == "line":
-        rise = (last - first) * (steps / (length - 1))
-        return first - rise[..., ::-1], last + rise
-    return first + (first - x[..., 1:2]) * steps[::-1], last + (last - x[..., -2:-1]) * steps
+        rise = steps * ((last - first) / (len(x) - 1))
+        return first - rise[::-1], rise + last
+    return steps[::-1] * (first - x[1]) + first, steps * (last - x[-2]) + last
 
 
 def extended(x: Array, count: int, mode: str, cval: Any, dtype: DType) -> Array:
-    """`x` as `dtype`, with `count` more samples at both ends of its last axis."""
-    length = x.shape[-1]
-    result = np.empty((*x.shape[:-1], length + 2 * count), dtype)
-    middle = result[..., count : count + length]
+    """A copy of `x` as `dtype`, with `count` more samples at both ends of its first axis."""
+    stop = count + len(x)
+    result = np.empty((stop + count, *x.shape[1:]), dtype, order="F")
+    middle = result[count:stop]
     middle[...] = x
-    before, after = (cval, cval) if mode == "constant" else _ends(middle, count, mode)
-    result[..., :count], result[..., count + length :] = before, after
+    result[:count], result[stop:] = ends(middle, count, mode, cval)
     return result

@@ -109,11 +109,11 @@ def lfilter(
 
 
 def _two_passes(taps: Array, x: Array, mode: str, padlen: int, dtype: DType) -> Array:
-    """Along the last axis. Each pass starts in the steady state of its first sample."""
+    """Along the first axis. Each pass starts in the steady state of its first sample."""
     y = extended(x, padlen, mode, 0, dtype)
-    for view in (y, y[..., ::-1]):
-        convolve(view, taps, "causal", pad="edge", out=view)
-    return y[..., padlen : padlen + x.shape[-1]]
+    for view in (y, y[::-1]):
+        convolve(view, taps, "causal", axis=0, pad="edge", out=view)
+    return y[padlen : padlen + len(x)]
 
 
 def filtfilt(
@@ -171,7 +171,7 @@ def filtfilt(
             f"x must be longer than padlen, which is {padlen}, got {signal.shape[axis]} samples"
         )
     if padlen < taps.size - 1:
-        return _two_passes(taps, signal.swapaxes(axis, -1), mode, padlen, dtype).swapaxes(axis, -1)
+        return _two_passes(taps, signal.swapaxes(axis, 0), mode, padlen, dtype).swapaxes(axis, 0)
     # Nothing beyond the padding reaches the result, so the two passes are one filter.
     taps = in_precision(taps, COMPLEX128)
     both = convolve(taps, taps[::-1])

@@ -21,7 +21,7 @@ from tapsmith.signal._arguments import (
     time_axis,
 )
 from tapsmith.signal._design import firwin
-from tapsmith.signal._extension import MODES, NATIVE_PADS, extended
+from tapsmith.signal._extension import MODES, NATIVE_PADS, ends, extended
 from tapsmith.signal._handover import OTHER_TYPES, OUR_TYPES, from_scipy
 
 _LEVELS: dict[str, Callable[..., Array]] = {
@@ -31,9 +31,12 @@ _LEVELS: dict[str, Callable[..., Array]] = {
     "minimum": np.min,
 }
 _TAPS_PER_PHASE = 20
+_LONGEST_COPIED = 16384
 
 
 def _factor(name: str, value: Any, high: int = MAX_RATIO) -> int:
+    if type(value) is int and 0 < value <= high:
+        return value
     try:
         return as_integer(name, value, 1, high)
     except TypeError as error:
@@ -68,10 +71,21 @@ def _run(
         return polyphase(in_precision(x, dtype), up, down, taps, offset, length, axis, pad)
     if mode == "constant" and np.asarray(cval).dtype.kind not in f"biuf{dtype.kind}":
         raise TypeError(f"cval must be a number that fits {dtype}, got {brief(cval)}")
-    reach = -(-taps.size // up)
-    padded = extended(x.swapaxes(axis, -1), reach, mode, cval, dtype)
-    y = polyphase(padded, up, down, taps, offset + reach * up, length, -1, "zeros")
-    return y.swapaxes(axis, -1)
+    reach, x = -(-taps.size // up), x.swapaxes(axis, 0)
+    if len(x) < _LONGEST_COPIED:
+        padded = extended(x, reach, mode, cval, dtype)
+        y = polyphase(padded, up, down, taps, offset + reach * up, length, 0, "zeros")
+        return y.swapaxes(axis, 0)
+    # Filtering is linear, so the pads can be filtered apart and added to the outputs they reach.
+    x = x.astype(dtype, copy=False)
+    y = polyphase(x, up, down, taps, offset, length, 0, "zeros")
+    for pad, start in zip(ends(x, reach, mode, cval), (-reach, len(x)), strict=True):
+        first = max(-((offset - start * up) // down), 0)
+        reached = y[first : first + taps.size // down + 1]
+        samples = np.full((reach, *x.shape[1:]), pad, dtype)
+        position = offset + first * down - start * up
+        reached += polyphase(samples, up, down, taps, position, len(reached), 0, "zeros")
+    return y.swapaxes(axis, 0)
 
 
 def upfirdn(

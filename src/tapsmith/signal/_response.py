@@ -145,9 +145,9 @@ def freqz(
         period = count if whole else 2 * (count - bool(include_nyquist))
         w, h = _on_grid(_response.dtft, taps, count, period, rate)
     # As in SciPy, b and a decide the precision, but b alone does on a grid that its FFT would give.
-    common = np.promote_types(numerator.dtype, denominator.dtype)
-    w = w.astype(np.float32 if common.char in "efF" else np.float64, copy=False)
-    if (numerator.dtype if period >= taps.shape[-1] else common).char in "efF":
+    single = np.promote_types(numerator.dtype, denominator.dtype).char in "efF"
+    w = w.astype(np.float32 if single else np.float64, copy=False)
+    if numerator.dtype.char in "efF" and (single or period >= taps.shape[-1]):
         h = h.astype(np.complex64)
     if plot is not None:
         plot(w, h)

@@ -678,6 +678,7 @@ def dpss(
 
 def _named(window: Any) -> tuple[Entry, tuple[Any, ...], str]:
     """The window's entry in the catalogue, its parameters, and the suffix of its name, if any."""
+    values: tuple[Any, ...]
     if isinstance(window, str):
         name, values = window, ()
     elif isinstance(window, tuple):
@@ -713,12 +714,16 @@ def _named(window: Any) -> tuple[Entry, tuple[Any, ...], str]:
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "rectangular": boxcar,
     "cosine_sum": general_cosine,
-} | {
-    function.__name__: function
-    for function in (
-        *(kaiser, kaiser_bessel_derived, general_hamming, tukey, gaussian, general_gaussian),
-        *(exponential, taylor, chebwin, dpss),
-    )
+    "general_hamming": general_hamming,
+    "kaiser": kaiser,
+    "kaiser_bessel_derived": kaiser_bessel_derived,
+    "tukey": tukey,
+    "gaussian": gaussian,
+    "general_gaussian": general_gaussian,
+    "exponential": exponential,
+    "taylor": taylor,
+    "chebwin": chebwin,
+    "dpss": dpss,
 }
 
 

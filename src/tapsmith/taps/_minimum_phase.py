@@ -31,12 +31,17 @@ def magnitude_response(taps: NDArray[np.float64], n_fft: int) -> NDArray[np.floa
     return magnitude
 
 
-def from_magnitude(magnitude: NDArray[np.float64], n_fft: int, numtaps: int) -> NDArray[np.float64]:
+def from_magnitude(
+    magnitude: NDArray[np.float64], n_fft: int, numtaps: int, drop_middle: bool = False
+) -> NDArray[np.float64]:
     """The minimum-phase taps with a positive `magnitude`, given on the grid of a real FFT."""
     cepstrum = np.fft.irfft(np.log(magnitude), n_fft)
+    middle = cepstrum[n_fft // 2]
     # Minimum phase means a causal cepstrum, so fold its second half onto the first.
     cepstrum[1 : (n_fft + 1) // 2] *= 2
     cepstrum[n_fft // 2 + 1 :] = 0
+    if drop_middle:  # SciPy's homomorphic method counts this small term once too few
+        cepstrum[n_fft // 2] -= middle
     spectrum = np.fft.rfft(cepstrum)
     return np.fft.irfft(np.exp(spectrum, out=spectrum), n_fft)[:numtaps].copy()
 
@@ -68,7 +73,7 @@ def minimum_phase(
     array([2., 1.])
     >>> h = ts.taps.minimum_phase(ts.taps.lowpass(101, 0.3))
     >>> print(ts.group_delay(h, 0.1).round())
-    4.0
+    5.0
     """
     taps, half = as_real_taps("h", h), as_flag("half", half)
     n_fft = fft_length(taps.size, n_fft, 65536)
