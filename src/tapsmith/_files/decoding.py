@@ -20,6 +20,7 @@ _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"), ""),
     **dict.fromkeys(map(ord, "\u201c\u201d"), '"'),
     **dict.fromkeys(map(ord, "\u2018\u2019"), "'"),
+    **{0xFEE0 + ord(plain): plain for plain in "+,.0123456789"},  # their full-width forms
     0x2026: "...",
 }
 _NOT_TEXT = "this is not text or NPY; export the taps as text or CSV"

@@ -65,12 +65,41 @@ def _is_wrapped_list(lines: list[Line], table: list[list[Line]]) -> bool:
     return all(ends[:-1]) and (not ends[-1] or len(table[-1]) < len(table[0]))
 
 
-def _one_series(lines: list[Line], table: list[list[Line]]) -> list[Line]:
+def _beside_index(table: list[list[Line]], has_header: bool) -> list[Line] | None:
+    """Any small matrix of integers may start 1, 2, so that alone does not make an index."""
+    if {len(row) for row in table} == {2} and _counts([row[0].text for row in table]):
+        series = [row[1] for row in table]
+    elif len(table) == 2 and len(table[0]) == len(table[1]) and _counts([f.text for f in table[0]]):
+        series = table[1]
+    else:
+        return None
+    are_fractions = not all(INTEGER.fullmatch(field.text) for field in series)
+    is_column = len(series) == len(table)
+    is_clear = (are_fractions and len(series) > 2) or (
+        is_column and (has_header or len(series) > 4)
+    )
+    return series if is_clear else None
+
+
+def _refuse_empty_cells(lines: list[Line], table: list[list[Line]]) -> None:
+    """An empty first or last field is harmless only as a blank column beside the taps."""
+    indented = [line.text.startswith((",", ";")) for line in lines]
+    if len(table) == 1 and len(table[0]) > 1 and indented[0]:
+        raise LineError(lines[0].number, "the first field is empty; remove it, or write 0")
+    if any(len(row) > 1 for row in table):
+        return
+    if len(set(indented)) > 1:
+        number, text = lines[indented.index(not indented[0])]
+        raise LineError(number, f"{brief(text)} is not in the first tap's column")
+    if all(line.text[-1] in ",;\t" for line in lines) and _counts([row[0].text for row in table]):
+        raise LineError(lines[0].number, "this looks like an index beside an empty column")
+
+
+def _one_series(lines: list[Line], table: list[list[Line]], has_header: bool) -> list[Line]:
+    if series := _beside_index(table, has_header):
+        return series
     widths = {len(row) for row in table}
-    if widths == {2} and _counts([row[0].text for row in table]):
-        return [row[1] for row in table]
-    if len(table) == 2 and len(widths) == 1 and _counts([field.text for field in table[0]]):
-        return table[1]
+    _refuse_empty_cells(lines, table)
     if len(table) == 1 or widths == {1} or _is_wrapped_list(lines, table):
         return [field for row in table for field in row]
     for row in table:  # A stray word explains more than the table's shape does.
@@ -85,12 +114,17 @@ def _one_series(lines: list[Line], table: list[list[Line]]) -> list[Line]:
 
 
 def _refuse_numeric_header(column: list[Line], taps: NDArray[Any]) -> None:
-    """A lone integer above the taps may be their count, or the 0 that pandas names a column."""
+    """A lone integer above the taps may be their count, a rate, or pandas' name for a column."""
     first, rest = column[0], taps[1:]
     if not INTEGER.fullmatch(first.text) or (rest == np.rint(rest.real)).all():
         return
     only_rest_is_symmetric = rest.size > 2 and np.allclose(rest / 2, rest[::-1] / 2, 1e-9, 0)
-    if taps[0] == rest.size > 1 or (only_rest_is_symmetric and rest[0] != taps[0]):
+    dwarfs_the_rest = abs(taps[0]) / 8 > max(1, np.abs(rest / 2).max() * 2)
+    if (
+        taps[0] == rest.size > 1
+        or dwarfs_the_rest
+        or (only_rest_is_symmetric and rest[0] != taps[0])
+    ):
         raise LineError(
             first.number,
             f"cannot tell whether {brief(first.text)} is a header or the first tap; remove it, "
@@ -102,7 +136,7 @@ def read(lines: list[Line], header: Line | None) -> NDArray[Any]:
     if len(lines) > 1 and re.fullmatch(r"[,;\t]0", lines[0].text) and lines[1].text[:1] == "0":
         header, lines = lines[0], lines[1:]  # what pandas writes above an index and a column
     table = _fields(lines, header)
-    series = _one_series(lines, table)
+    series = _one_series(lines, table, header is not None)
     taps = np.array([to_number(field) for field in series])
     if len(series) > 1 and len(table[0]) == 1:
         _refuse_numeric_header(series, taps)

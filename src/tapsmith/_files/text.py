@@ -15,7 +15,7 @@ _COMMENT = re.compile(
     | //[^\n]*+
     | (?<![^\s,;\[\]{}()"])\#(?!N/A|DIV/0|NUM!|NAME\?|REF!|NULL!|VALUE!|WERT!|NV\b)[^\n]*+
     | (?<![0-9.])(?<![0-9.][ ])%[^\n]*+ | (?<=[ ])%(?=[ ]*+[^\s,;%0-9+-])[^\n]*+
-    | ^[ ]*+(?:--|!|;++(?=[ ]*+[^\W\d_]{2}))[^\n]*+""",
+    | ^[ ]*+(?:--(?![0-9.,])|!|```|;++(?=[ ]++[^\W\d_]))[^\n]*+""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
 _DIRECTIVE = re.compile(r"#(?:define|if|ifdef|ifndef|elif|else)\b")
@@ -23,8 +23,18 @@ _OVERFLOWED_CELL = re.compile(r"#{3,15}[\s,;]*+")
 _WRAPPED = re.compile(
     rf"np\.(?:float|int|complex)[0-9]++\(([^()\n]*+)\)|\(({REAL.pattern}[-+]{UNSIGNED}j)\)"
 )
-_MISSING = re.compile(r"[\W\d]*+(?:nan|na|n/a|null|none|inf|infinity|true|false)(?![ ]*+\w)", re.I)
-_LABELLED = re.compile(r"""["']?[^\W\d]\w*+(?:\[n\]|\(n\))?["']? *+[:=,;\t ]\s*+(?=[-+.\d])""")
+_MISSING = re.compile(
+    r"[\W\d]*+(?:nan|na|n/a|null|none|inf|infinity|true|false)(?![ ]*+[^\W\d])", re.I
+)
+# One word before any numbers, or several before a list of them.
+_LABELLED = re.compile(
+    rf"""(?:["']?[^\W\d]\w*+(?:\[n\]|\(n\))?["']?(?:[ ]*+[:=,;\t]|[ ])
+    | [^:=]*+[:=](?=\s*+{REAL.pattern}[\s,;]++[-+.\d])
+    | [^\d]*?[\s,;](?=(?:{REAL.pattern}[\s,;]++){{2}}[-+.\d])
+    )\s*+(?!\d++[-.]\d++[-.]\d)  # not a date
+    (?P<values>[-+.\d][-+.,;\seE\d]*+)""",
+    re.VERBOSE,
+)
 _MATLAB_COLUMNS = re.compile(r"Columns? [0-9]+(?: through [0-9]+)?:?")
 _MATLAB_FACTOR = re.compile(rf"({REAL.pattern}) +\*")
 
@@ -57,27 +67,25 @@ def _is_title(line: str) -> bool:
         return bool(re.match(r"\d++[- ]?[^\W\d_]{3}|[\d.,]++ ?[kM]?Hz\b", line))
     if re.match(r"[^\w\s(\[]*+[\d.]|\S{1,3}?(?<![ ])(?<!\w\w)\d*+[.,]\d|\W?\w\d{3}", line):
         return False
-    return any(map(str.isalpha, line))
+    return any(map(str.isalpha, re.sub(UNSIGNED, "", line)))  # An exponent's E is no letter.
 
 
 def _split_titles(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     count = next((i for i, line in enumerate(lines) if not _is_title(line.text)), len(lines))
     titles, body = lines[:count], lines[count:]
-    label = _LABELLED.match(titles[-1].text) if titles else None
-    if label is None:
-        return titles, body
-    values = Line(titles[-1].number, titles[-1].text[label.end() :])
-    if not re.fullmatch(r"[-+.,;\seE\d]++", values.text):
-        return titles, body
-    is_count = values.text.strip(",; \t").isdecimal()  # as in "fs = 48000"
-    if not body and not is_count and len(titles) == 1:
-        return [], [values]
-    if body and not (is_count and re.search(r"[.,]\d", "".join(line.text for line in body))):
-        raise LineError(
-            values.number,
-            f"cannot tell whether {brief(titles[-1].text)} is a title or holds taps; "
-            f"start it with # if it is a title, or else remove the label",
-        )
+    for title in titles if body or len(titles) == 1 else ():
+        labelled = _LABELLED.fullmatch(title.text)
+        if labelled is None:
+            continue
+        is_count = labelled["values"].strip(",; \t").isdecimal()  # as in "fs = 48000"
+        if not body:
+            return (titles, []) if is_count else ([], [Line(title.number, labelled["values"])])
+        if not (is_count and any(re.search(r"[.,]\d", line.text) for line in body[:9])):
+            raise LineError(
+                title.number,
+                f"cannot tell whether {brief(title.text)} is a title or holds taps; "
+                f"start it with # if it is a title, or else remove the label",
+            )
     return titles, body
 
 
@@ -110,10 +118,10 @@ def _lines(text: str) -> list[Line]:
     return [Line(number, line.strip(" ")) for number, line in numbered if line.strip(' \t,;"')]
 
 
-def _refuse_overflowed_cells(original: str, first: int, last: int) -> None:
-    """A spreadsheet shows ### for a number that is too wide, and it would pass for a comment."""
-    for number, line in enumerate(original.split("\n")[first:last], first + 1):
-        if _OVERFLOWED_CELL.fullmatch(line):
+def _refuse_lost_cells(original: str, first: int, last: int) -> None:
+    """A spreadsheet's ### would pass for a comment, and the "" of a missing value for a blank."""
+    for number, line in enumerate(original.split("\n"), 1):
+        if line == '""' or (first < number < last and _OVERFLOWED_CELL.fullmatch(line)):
             raise LineError(number, f"{brief(line)} may stand for a tap; remove it")
 
 
@@ -131,7 +139,7 @@ def read_text(original: str) -> NDArray[Any]:
         if titles:
             raise LineError(titles[0].number, f"expected numbers, got {brief(titles[0].text)}")
         raise ValueError("there are no taps in this file")
-    _refuse_overflowed_cells(original, body[0].number, body[-1].number)
+    _refuse_lost_cells(original, body[0].number, body[-1].number)
     has_pieces = bool(titles and _MATLAB_COLUMNS.fullmatch(titles[-1].text))
     if has_pieces or _MATLAB_FACTOR.fullmatch(body[0].text):
         return _read_matlab_display(lines[len(titles) - has_pieces :])

@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     given, saved = _options.saved_taps(arguments.file, arguments.divide_by)
     fs = saved.fs if saved and arguments.fs is None else arguments.fs
     spec = _options.specification(arguments, fs) or saved
-    if spec and fs and spec.fs != fs:
+    if spec is not None and fs not in (None, spec.fs):
         raise ValueError(
             f"{arguments.file} was designed for --fs {spec.fs:g}; leave --fs out, "
             f"or give a whole specification"

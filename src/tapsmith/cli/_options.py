@@ -17,7 +17,7 @@ _EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _DESIGN_KEYWORDS = ("window", "parity", "bits", "fraction_bits", "max_taps")
 
 
-def frequency(text: str) -> float:
+def _frequency(text: str) -> float:
     parts = _FREQUENCY.fullmatch(text.strip())
     if parts is None:
         raise argparse.ArgumentTypeError(f"{text!r} is not a frequency such as 0.3, 300 or 44.1k")
@@ -25,11 +25,15 @@ def frequency(text: str) -> float:
     return float(f"{parts[1]}e{int(parts[2] or 0) + _EXPONENTS[parts[3]]}")
 
 
+def _rate(text: str) -> float:
+    return _positive(str(_frequency(text)))
+
+
 def _edges(text: str) -> list[float]:
     try:
-        return [frequency(part) for part in re.split(r"[,:]|(?<=[^eE])-", text)]
+        return [_frequency(part) for part in re.split(r"[,:]|(?<=[^eE])-", text)]
     except argparse.ArgumentTypeError:
-        return [frequency(text)]  # so that the message shows the whole of it
+        return [_frequency(text)]  # so that the message shows the whole of it
 
 
 def _decibels(text: str) -> float:
@@ -39,7 +43,7 @@ def _decibels(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of decibels") from None
 
 
-def _divisor(text: str) -> float:
+def _positive(text: str) -> float:
     try:
         if 0 < float(text) < math.inf:
             return float(text)
@@ -80,7 +84,7 @@ def add_specification(parser: argparse.ArgumentParser, *, with_rate: bool = True
     )
     if with_rate:
         group.add_argument(
-            "--fs", type=frequency, metavar="F", help="sample rate (default: 2, so Nyquist is 1)"
+            "--fs", type=_rate, metavar="F", help="sample rate (default: 2, so Nyquist is 1)"
         )
 
 
@@ -146,7 +150,7 @@ def design_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 def add_divisor(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--divide-by",
-        type=_divisor,
+        type=_positive,
         metavar="X",
         help="scale the file's taps, as by 32768 for a bare list of Q15 integers",
     )

@@ -72,7 +72,7 @@ def peaks(y: Floats) -> Floats:
 
 
 def label_frequency(ax: Axes, fs: float) -> None:
-    ax.set_xlabel("Frequency (× Nyquist)" if fs == 2 else f"Frequency (fs = {fs:g})")
+    ax.set_xlabel("Frequency (× Nyquist)" if fs == 2 else f"Frequency (fs = {fs:.10g})")
     if fs >= 1e4:
         ax.xaxis.set_major_formatter(matplotlib("ticker").EngFormatter(sep=""))
     ax.grid(alpha=0.3)

@@ -18,7 +18,7 @@ from tapsmith.plot._canvas import (
 )
 from tapsmith.plot._subject import Curve, Subject
 
-_FORBIDDEN: dict[str, Any] = {"facecolor": "#d6272820", "edgecolor": "#d62728b0", "linewidth": 0.8}
+_FORBIDDEN: dict[str, Any] = {"facecolor": "#d6272816", "edgecolor": "#d62728b0", "linewidth": 0.8}
 _FAR_DB = 1000  # beyond any axis
 _MOST_STEMS = 160
 
@@ -55,6 +55,8 @@ def legend(ax: Axes, subject: Subject) -> None:
         entries.setdefault(label, handle)
     if len(subject.curves) == 1:
         entries.pop(subject.curves[0].label, None)
+    if "worst point" in entries:  # after the curves, since it goes for each of them
+        entries["worst point"] = entries.pop("worst point")
     if entries:
         legend_above(ax, entries)
 
@@ -74,7 +76,7 @@ def gain(ax: Axes, subject: Subject) -> None:
     for band in bands:
         _shade(ax, band, 1.0)
     top, bottom = np.concatenate(shown).max(), np.concatenate(shown).min()
-    depth = min(top - bottom + 30, 340)
+    depth = min(top - bottom + 40, 340)
     ax.set(xlim=subject.span, ylim=(top - depth, top + depth / 12), ylabel="Gain (dB)")
     label_frequency(ax, subject.fs)
 

@@ -34,6 +34,15 @@ def _boundary(inside: NDArray[np.bool_], x: Floats, y: Floats) -> tuple[Floats, 
     return np.column_stack(xs).ravel(), np.column_stack(ys).ravel()
 
 
+def _hatch(ax: Axes, cells: NDArray[np.bool_], x: Floats, y: Floats) -> Any:
+    """Cover these cells with one rectangle for each run along a row."""
+    row, column = np.nonzero(np.diff(cells.T, prepend=False, append=False))
+    left, right, bottom, top = x[column[::2]], x[column[1::2]], y[row[::2]], y[row[::2] + 1]
+    corners = np.transpose([[left, bottom], [right, bottom], [right, top], [left, top]], (2, 0, 1))
+    style = {"facecolor": "none", "edgecolor": "#a0a0a090", "linewidth": 0, "hatch": "//"}
+    return ax.add_collection(matplotlib("collections").PolyCollection(corners, **style))
+
+
 def _at_best_cutoff(result: ts.Sweep, values: NDArray[Any]) -> NDArray[Any]:
     if values.ndim == 2:
         return values
@@ -99,10 +108,10 @@ def sweep(
         return ax
     outline = [matplotlib("patheffects").withStroke(linewidth=3, foreground="black")]
     walls = _boundary(meets, _edges(x), _edges(y))
-    wall_label = "every cell meets it" if meets.all() else "edge of the cells that meet it"
-    ax.plot(*walls, color="white", linewidth=1.4, path_effects=outline, label=wall_label)
-    numtaps = sweep.numtaps[best[0]]
-    star = f"best: {numtaps} taps, {describe_window(sweep.windows[best[1]])}"
-    ax.plot(numtaps, rows[best[1]], "r*", markersize=14, mec="white", clip_on=False, label=star)
-    legend_above(ax, {str(line.get_label()): line for line in ax.lines[-2:]})
+    ax.plot(*walls, color="white", linewidth=1.4, path_effects=outline, label="edge")
+    hatching = _hatch(ax, ~meets & ~np.isnan(values), _edges(x), _edges(y))
+    numtaps, row = sweep.numtaps[best[0]], rows[best[1]]
+    name = f"best: {numtaps} taps, {describe_window(sweep.windows[best[1]])}"
+    (star,) = ax.plot(numtaps, row, "r*", markersize=14, mec="white", clip_on=False, label=name)
+    legend_above(ax, {"misses the specification": hatching, name: star})
     return ax

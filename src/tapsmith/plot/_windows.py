@@ -13,7 +13,7 @@ from tapsmith.plot._canvas import Figure, Floats, decibels, figure_or_new, peaks
 
 _TEXTBOOK = ("rectangular", "bartlett", "hann", "hamming", "blackman", ("kaiser", 10))
 _MOST_WINDOWS = 40
-_BINS_SHOWN = 16
+_BINS_SHOWN = 12
 
 
 def _samples(window: Any, n: int) -> list[tuple[str, Floats]]:
