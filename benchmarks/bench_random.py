@@ -130,7 +130,7 @@ class Response(NamedTuple):
         return f"{self.numtaps} {self.shape} taps, {self.count} {self.grid} frequencies"
 
 
-@pytest.mark.parametrize("case", draw(Response, 200, limit=2 * 10**8), ids=str)
+@pytest.mark.parametrize("case", draw(Response, 200, limit=10**8), ids=str)
 def test_dtft(race, case):
     h = taps(case.numtaps, case.shape) if case.shape in SHAPES else noise(case.numtaps, complex)
     if case.grid == "uniform":  # given only the count, freqz may use an FFT

@@ -42,6 +42,7 @@ def save(cases, path, title):
     panels[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panels[0].yaxis.set_major_formatter(FormatStrFormatter("%g"))
     panels[0].yaxis.set_minor_formatter(NullFormatter())
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=2 * len(curves) + 1)
+    handles = [legend[label] for label in labels]
+    figure.legend(handles, labels, loc="outside lower center", ncols=2 * len(curves) + 1)
     figure.suptitle(title)
     figure.savefig(path, dpi=110)

@@ -1,6 +1,7 @@
 """Races: our call and its peers take turns in one process, and each keeps its best round."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -17,7 +18,10 @@ _SLOW_CALL = 0.03  # seconds; so long that cold caches do not matter
 
 @dataclass(frozen=True)
 class Effort:
-    """A turn repeats a call for `turn` seconds. Rounds stop early after about `budget` seconds."""
+    """A turn repeats a call for `turn` seconds. Rounds stop early after `budget` seconds.
+
+    The calls that check the answers and size the turns count too, so each side has two or more.
+    """
 
     turn: float = 0.004
     rounds: int = 9
@@ -86,7 +90,7 @@ def race(ours, peers, effort, agree=assert_close, benchmark=None):
     limit = 2 * min((runner.best for runner in others.values()), default=0) + effort.turn
     rivals = [runner for runner in others.values() if runner.best <= limit]
     round_seconds = sum(runner.best * runner.repeats for runner in (us, *rivals))
-    rounds = min(effort.rounds, max(2, int(effort.budget / round_seconds)))
+    rounds = min(effort.rounds, math.ceil(effort.budget / round_seconds))
 
     def rivals_turn():
         for runner in rivals:

@@ -23,12 +23,27 @@ class NoEstimate(ValueError):
     """The window is valid, but the textbook's rule does not apply to it."""
 
 
-def kaiser_beta(attenuation_db: float) -> float:
-    """Kaiser's fit of the β that gives a lowpass this attenuation."""
-    if attenuation_db > 50:
-        return 0.1102 * (attenuation_db - 8.7)
-    if attenuation_db > 21:
-        return 0.5842 * math.pow(attenuation_db - 21, 0.4) + 0.07886 * (attenuation_db - 21)
+def kaiser_beta(a: float) -> float:
+    """Kaiser's fit of the β that gives a lowpass an attenuation.
+
+    Parameters
+    ----------
+    a : float
+        The attenuation in dB. `tapsmith.signal` offers this function, so the name is SciPy's.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> round(ts.signal.kaiser_beta(60), 4)
+    5.6533
+    """
+    if a > 50:
+        return 0.1102 * (a - 8.7)
+    if a > 21:
+        return 0.5842 * math.pow(a - 21, 0.4) + 0.07886 * (a - 21)
     return 0.0
 
 
