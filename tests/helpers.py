@@ -101,8 +101,8 @@ def assert_within(actual, expected, bound):
 
 
 def _magnitudes(values):
-    values = np.nan_to_num(np.asarray(values) + np.longdouble(0), nan=0, posinf=0, neginf=0)
-    return abs(values)
+    sizes = abs(np.asarray(values, complex if np.iscomplexobj(values) else float))
+    return np.where(np.isfinite(sizes), sizes, 0)
 
 
 def filter_bound(x, h, dtype, pad="zeros"):
@@ -110,7 +110,7 @@ def filter_bound(x, h, dtype, pad="zeros"):
     largest = _magnitudes(x).max(initial=0)
     if pad == "odd":
         largest *= 1 + 2 * -(-(np.shape(h)[-1] - 1) // max(np.shape(x)[-1] - 1, 1))
-    return 32 * np.finfo(dtype).eps * _magnitudes(h).sum(axis=-1).max(initial=0) * largest
+    return 32 * float(np.finfo(dtype).eps) * _magnitudes(h).sum(axis=-1).max(initial=0) * largest
 
 
 def assert_filtered(actual, expected, x, h, pad="zeros"):

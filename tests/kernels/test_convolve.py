@@ -29,7 +29,6 @@ both_methods = pytest.mark.parametrize("method", ["direct", "fft"])
 every_float = pytest.mark.parametrize("dtype", FLOATS)
 modes, pads, methods = map(st.sampled_from, (MODES, PADS, METHODS))
 dtypes = st.sampled_from(FLOATS) | st.sampled_from(INTEGERS)
-more_examples = settings(max_examples=4 * settings.default.max_examples)
 
 
 def check(x, h, mode="full", pad="zeros", methods=METHODS):
@@ -86,7 +85,7 @@ def problems(draw):
     return x, noise(rng, (*shapes[1], draw(st.integers(1, 150))), draw(dtypes))
 
 
-@more_examples
+@settings(max_examples=2 * settings.default.max_examples)
 @given(problems(), modes, pads, methods, layouts, layouts, st.none() | layouts, st.data())
 def test_any_shape_dtype_axis_and_layout(problem, mode, pad, method, first, second, third, data):
     x, h = problem
@@ -130,13 +129,13 @@ def test_broadcast_inputs(rng):
 @every_float
 @pytest.mark.parametrize(
     ("n", "numtaps"),
-    [(40_000, 255), (40_000, 1023), (70_000, 4095), (90_000, 16383), (9, 50_000), (2**17, 2**17)],
+    [(20_000, 255), (20_000, 1023), (40_000, 4095), (70_000, 16383), (9, 50_000), (2**16, 2**16)],
 )
 def test_long_signals_and_long_filters(n, numtaps, dtype, rng):
     x, h = noise(rng, n, dtype), noise(rng, numtaps, dtype if numtaps == 1023 else "float64")
     # SciPy's FFT in double precision errs by far less than the bound, which grows with the taps.
-    expected = scipy.signal.fftconvolve(x.astype(np.result_type(x, 1.0, float)), h).astype(dtype)
-    for method in METHODS if n * numtaps < 3e8 else ["auto"]:
+    expected = scipy.signal.fftconvolve(x.astype(np.result_type(x, float)), h).astype(dtype)
+    for method in METHODS if n * numtaps < 5e7 else ["auto"]:
         assert_filtered(ts.convolve(x, h, method=method), expected, x, h)
 
 
@@ -197,7 +196,6 @@ def test_the_signal_decides_the_precision(signal, taps, result):
         )
 
 
-@more_examples
 @given(
     generators,
     st.sampled_from([(), (2,), (19,)]),

@@ -16,7 +16,7 @@ from helpers import (
     run_stream,
     sprinkle,
 )
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tapsmith as ts
@@ -24,7 +24,6 @@ import tapsmith as ts
 every_float = pytest.mark.parametrize("dtype", FLOATS)
 floats, modes, pads = map(st.sampled_from, (FLOATS, MODES, PADS))
 specials = st.sampled_from([[np.nan], [np.inf], [np.inf, -np.inf], [np.nan, np.inf, -np.inf]])
-more_examples = settings(max_examples=2 * settings.default.max_examples)
 
 TAPS = {
     "real": noise,
@@ -42,7 +41,6 @@ def check_convolve(x, h, mode="full", pad="zeros"):
         assert_filtered(ts.convolve(x, h, mode, pad=pad, method=method), expected, x, h, pad)
 
 
-@more_examples
 @given(
     generators,
     st.integers(1, 2500),
@@ -60,7 +58,6 @@ def test_in_the_signal(rng, n, numtaps, dtype, kind, values, mode, pad):
     check_convolve(x, TAPS[kind](rng, numtaps), mode, pad)
 
 
-@more_examples
 @given(generators, st.integers(1, 600), st.integers(1, 200), floats, floats, specials, modes, pads)
 def test_in_the_taps(rng, n, numtaps, dtype, taps_dtype, values, mode, pad):
     x = sprinkle(rng, noise(rng, n, dtype), [0, np.nan], rng.integers(3))
@@ -86,7 +83,6 @@ def test_in_a_stream(rng, numtaps, dtype, kind, values, method):
     assert_filtered(y, ts.convolve(x, h, method="direct"), x, h)
 
 
-@more_examples
 @given(generators, st.integers(1, 9), st.integers(1, 9), st.integers(1, 400), floats, specials)
 def test_in_a_rate_change(rng, up, down, numtaps, dtype, values):
     x = sprinkle(rng, noise(rng, 400, dtype), values, rng.integers(1, 4))

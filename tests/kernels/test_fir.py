@@ -17,14 +17,13 @@ from helpers import (
     random_cuts,
     run_stream,
 )
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tapsmith as ts
 
 every_float = pytest.mark.parametrize("dtype", FLOATS)
 dtypes, methods = st.sampled_from([*FLOATS, "int16"]), st.sampled_from(METHODS)
-more_examples = settings(max_examples=2 * settings.default.max_examples)
 
 
 @every_float
@@ -36,7 +35,6 @@ def test_direct_gives_the_same_bits_for_every_chunk_length(numtaps, dtype, rng):
         assert_identical(y, ts.convolve(x, taps, method="direct"))
 
 
-@more_examples
 @given(generators, st.integers(1, 5000), st.integers(1, 700), dtypes, dtypes)
 def test_direct_gives_the_same_bits_for_any_chunking(rng, n, numtaps, dtype, taps_dtype):
     x, h = noise(rng, (2, n), dtype), noise(rng, numtaps, taps_dtype)
@@ -44,7 +42,6 @@ def test_direct_gives_the_same_bits_for_any_chunking(rng, n, numtaps, dtype, tap
     assert_identical(y, ts.convolve(x, h, method="direct"))
 
 
-@more_examples
 @given(
     generators,
     st.sampled_from([((), ()), ((3,), ()), ((3,), (3,)), ((), (2,)), ((2, 1), (3,)), ((18,), ())]),

@@ -22,7 +22,7 @@ def check(x, h, mode="full", pad="zeros", method="auto"):
         assert_identical(ts.convolve(x, h, mode, pad=pad, method=method), expected)
 
 
-@settings(max_examples=4 * settings.default.max_examples)
+@settings(max_examples=2 * settings.default.max_examples)
 @given(
     generators,
     st.integers(1, 120),

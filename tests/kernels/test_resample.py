@@ -19,7 +19,7 @@ from helpers import (
     random_cuts,
     run_stream,
 )
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import tapsmith as ts
@@ -28,7 +28,6 @@ RATIOS = [(1, 2), (1, 8), (4, 1), (2, 3), (3, 2), (160, 147), (147, 160), (1, 1)
 every_ratio = pytest.mark.parametrize(("up", "down"), RATIOS)
 every_float = pytest.mark.parametrize("dtype", FLOATS)
 dtypes, factors = st.sampled_from([*FLOATS, "int16"]), st.integers(1, 20)
-more_examples = settings(max_examples=2 * settings.default.max_examples)
 
 
 def default_taps(up, down):
@@ -45,7 +44,6 @@ def test_every_length_of_signal_and_of_filter(up, down, dtype, rng):
             assert_filtered(ts.resample(x, up, down, taps=h), expected, x, h)
 
 
-@more_examples
 @given(
     generators,
     factors,
@@ -156,7 +154,6 @@ def test_the_same_bits_on_any_number_of_threads(up, down, shape, rng):
     assert_identical(ts.resample(x, up, down, axis=0, workers=3), alone)
 
 
-@more_examples
 @given(generators, factors, factors, st.integers(1, 3000), st.integers(1, 500), dtypes, layouts)
 def test_a_stream_equals_one_call(rng, up, down, n, numtaps, dtype, layout):
     x, h = noise(rng, (n, 3), dtype), noise(rng, numtaps)

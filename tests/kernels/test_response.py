@@ -259,6 +259,13 @@ def test_group_delay_at_a_zero_is_the_limit(factor, freq, order):
     assert_within(ts.reference.group_delay(h, [freq]), expected, 1e-9)
 
 
+def test_group_delay_right_beside_a_zero_is_not_noise():
+    offsets = np.geomspace(1e-16, 1e-9, 15)
+    freqs = np.concatenate([0.5 - offsets, 0.5 + offsets])
+    expected = 1.5 + ts.reference.group_delay([1, 0.3], freqs)
+    assert_within(ts.group_delay(np.convolve([1, 1, 1, 1], [1, 0.3]), freqs), expected, 1e-5)
+
+
 @pytest.mark.parametrize(("before", "after"), [(0, 3), (5, 0), (2, 40)])
 def test_group_delay_of_linear_phase_taps_between_zeros(before, after):
     """They are not symmetric as a whole, and the grid meets each zero of their response."""
