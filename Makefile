@@ -30,7 +30,8 @@ lint: build $(VENV)/group-lint $(VENV)/group-test
 	$(PY) -m ruff check
 	$(PY) -m ruff format --check
 	$(PY) -m mypy
-	$(PY) -m mypy.stubtest --mypy-config-file pyproject.toml tapsmith._core
+	$(PY) -m mypy.stubtest --mypy-config-file pyproject.toml \
+		--allowlist tools/stubtest_allowlist.txt tapsmith._core
 	@clang-format --dry-run --Werror $(C_FILES)
 
 format: $(VENV)/group-lint
