@@ -17,7 +17,6 @@ def _leading_eigenvectors(
 ) -> NDArray[np.float64]:
     """As rows, from the largest eigenvalue down."""
     size = diagonal.size
-    vectors: NDArray[np.float64]
     if size > _QUICKER_DENSE:
         try:
             solve = require("scipy.linalg", "scipy").eigh_tridiagonal
@@ -27,11 +26,10 @@ def _leading_eigenvectors(
         else:
             wanted = (size - count, size - 1)
             vectors = solve(diagonal, beside, False, "i", wanted, check_finite=False)[1]
-            return vectors.T[::-1]
+            return np.asarray(vectors.T[::-1], np.float64)
     matrix = np.diag(diagonal)
     matrix.flat[size :: size + 1] = beside  # only the lower triangle is read
-    vectors = np.linalg.eigh(matrix)[1]
-    return vectors.T[::-1][:count]
+    return np.asarray(np.linalg.eigh(matrix)[1].T[::-1][:count], np.float64)
 
 
 def sequences(length: int, half_bandwidth: float, count: int) -> NDArray[np.float64]:

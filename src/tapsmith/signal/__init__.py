@@ -6,13 +6,13 @@ and any call that is not FIR filtering along one axis, is handed to SciPy.
 
 import typing as _typing
 
+from tapsmith._estimates import kaiser_beta
 from tapsmith.signal import windows
 from tapsmith.signal._convolution import convolve, correlate, fftconvolve, oaconvolve
 from tapsmith.signal._design import (
     firwin,
     firwin2,
     kaiser_atten,
-    kaiser_beta,
     kaiserord,
     minimum_phase,
 )

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tapsmith._checks import as_integer, as_real_taps, brief
-from tapsmith._estimates import kaiser_beta as fitted_beta
-from tapsmith._estimates import kaiser_order
+from tapsmith._estimates import kaiser_beta, kaiser_order
 from tapsmith._polyphase import MAX_TAPS
 from tapsmith.signal._arguments import Array, sample_rate
 from tapsmith.signal._handover import OTHER_TYPES, from_scipy
@@ -19,26 +18,6 @@ from tapsmith.taps._bands import windowed_bands
 from tapsmith.taps._minimum_phase import fft_length, from_magnitude, magnitude_response
 
 _PASSES_ZERO = {"lowpass": True, "bandstop": True, "highpass": False, "bandpass": False}
-
-
-def kaiser_beta(a: float) -> float:
-    """Give Kaiser's β for an attenuation, as `scipy.signal.kaiser_beta` does.
-
-    Parameters
-    ----------
-    a : float
-        The attenuation in dB.
-
-    Returns
-    -------
-    float
-
-    Examples
-    --------
-    >>> round(ts.signal.kaiser_beta(60), 4)
-    5.6533
-    """
-    return fitted_beta(a)
 
 
 def kaiser_atten(numtaps: int, width: float) -> float:
@@ -92,7 +71,7 @@ def kaiserord(ripple: float, width: float) -> tuple[int, float]:
         raise ValueError(f"ripple must be finite and at least 8 dB, got {ripple}")
     if not width > 0:
         raise ValueError(f"width must be positive, got {width}")
-    return math.ceil(kaiser_order(level, width) + 1), fitted_beta(level)
+    return math.ceil(kaiser_order(level, width) + 1), kaiser_beta(level)
 
 
 def _for_design(window: Any, numtaps: int) -> Any:
