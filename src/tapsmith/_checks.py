@@ -35,7 +35,7 @@ def as_integer(name: str, value: Any, low: int, high: int) -> int:
             raise TypeError(f"{name} must be an integer, got {brief(value)}") from None
     if not low <= value <= high:
         raise ValueError(f"{name} must be from {low} to {high}, got {brief(value)}")
-    return value
+    return int(value)
 
 
 def as_real(name: str, value: Any) -> float:
@@ -51,7 +51,7 @@ def as_real(name: str, value: Any) -> float:
             value = math.inf
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, got {value}")
-    return value
+    return float(value)
 
 
 def as_sample_rate(fs: Any) -> float:
