@@ -77,11 +77,14 @@ tsm_tiling tsm_tile_convolution(const tsm_convolution *c, const tsm_blocking *bl
 
 tsm_status tsm_convolve_floats(const tsm_convolution *c) {
     const tsm_problem problem = tsm_describe_convolution(c, c->output->type);
-    const tsm_blocking blocking = tsm_choose_blocking(&problem, c->method);
+    tsm_blocking blocking = tsm_choose_blocking(&problem, c->method);
+    const bool by_dots = c->method == TSM_METHOD_AUTO && tsm_dots_are_faster(&problem, &blocking);
+    if (by_dots) blocking = tsm_choose_blocking(&problem, TSM_METHOD_DIRECT);
     tsm_filter_shape shape;
     tsm_status status =
         tsm_shape_filter(&shape, &problem, &blocking, !tsm_is_complex(c->signal->type));
     if (status != TSM_OK) return status;
+    shape.by_dots = by_dots;
     const tsm_tiling tiling = tsm_tile_convolution(c, &blocking, &shape);
     return tsm_run_tiles(&tiling, &c->channels, c->workspace, c->control);
 }

@@ -13,13 +13,10 @@
 tsm_status tsm_shape_filter(tsm_filter_shape *shape, const tsm_problem *problem,
                             const tsm_blocking *blocking, bool real_signal) {
     const tsm_precision precision = tsm_precision_of(problem->type);
-    *shape = (tsm_filter_shape){problem->type,
-                                tsm_float_type(precision, problem->complex_taps),
-                                real_signal,
-                                problem->numtaps,
-                                blocking->lead,
-                                blocking->outputs,
-                                NULL};
+    *shape = (tsm_filter_shape){problem->type,  tsm_float_type(precision, problem->complex_taps),
+                                real_signal,    problem->numtaps,
+                                blocking->lead, blocking->outputs,
+                                NULL,           false};
     if (!blocking->log_size) return TSM_OK;
     shape->plan = tsm_fft_get_plan(precision, blocking->log_size);
     return shape->plan ? TSM_OK : TSM_ERROR_MEMORY;
@@ -78,10 +75,11 @@ static void prepare_parts(const tsm_filter_shape *s, tsm_filter *filter, char *p
     const tsm_precision precision = tsm_precision_of(s->type);
     const int size = tsm_real_size(precision), width = tsm_width_of(s->taps_type);
     filter->parts[0] = filter->taps;
-    if (width == 1 && filter->finite) return;
+    if (width == 1 && filter->finite && !s->by_dots) return;
     const tsm_type real = tsm_float_type(precision, false);
-    tsm_copy_rows((tsm_run){(char *)filter->taps, width * size, real}, size,
-                  tsm_packed(parts, real), s->numtaps * size, width, s->numtaps);
+    tsm_run taps = {(char *)filter->taps, width * size, real};
+    if (s->by_dots) taps = (tsm_run){tsm_advance(taps, s->numtaps - 1).data, -size, real};
+    tsm_copy_rows(taps, size, tsm_packed(parts, real), s->numtaps * size, width, s->numtaps);
     if (!filter->finite) tsm_copy_finite(precision, parts, parts, width * s->numtaps);
     filter->parts[0] = parts;
     filter->parts[1] = parts + s->numtaps * size;
@@ -126,6 +124,11 @@ static void run_direct(const tsm_filter_shape *s, const tsm_filter *filter, cons
     if (tsm_is_complex(s->taps_type)) kernels->add_imaginary(tile->scratch, tile->out, tile->count);
 }
 
+static void run_dots(const tsm_filter_shape *s, const tsm_filter *filter, const tsm_tile *tile) {
+    tsm_kernels->polyphase[tsm_precision_of(s->type)]->dot_rows(
+        filter->parts[0], s->numtaps, 0, 1, 1, 0, tile->window, tile->out, tile->count);
+}
+
 static void run_fft(const tsm_filter_shape *s, const tsm_filter *filter, const tsm_tile *tile) {
     const tsm_precision precision = tsm_precision_of(s->type);
     const tsm_fft_kernels *kernels = tsm_kernels->fft[precision];
@@ -154,7 +157,7 @@ static void run_fft(const tsm_filter_shape *s, const tsm_filter *filter, const t
 tsm_status tsm_filter_run(const void *shape, const tsm_tile *tile) {
     const tsm_filter_shape *s = shape;
     const tsm_filter *filter = tile->taps;
-    (s->plan ? run_fft : run_direct)(s, filter, tile);
+    (s->plan ? run_fft : s->by_dots ? run_dots : run_direct)(s, filter, tile);
     if (!filter->finite) {
         const tsm_reach reach = tsm_filter_reach(s, filter, s->lead);
         tsm_add_nonfinite_taps(&reach, tile->window, tile->signal_from, tile->signal_to,

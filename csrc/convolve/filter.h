@@ -11,6 +11,7 @@ typedef struct {
     bool real_signal;         /* before it was converted to `type` */
     int64_t numtaps, lead, outputs;
     const tsm_fft_plan *plan; /* null for the direct method */
+    bool by_dots; /* direct, but vectorised along the taps, whose parts are then reversed */
 } tsm_filter_shape;
 
 /* Lives at the start of tsm_filter_bytes() of aligned memory. */

@@ -90,3 +90,12 @@ tsm_blocking tsm_choose_blocking(const tsm_problem *p, tsm_method method) {
     const tsm_blocking fft = fft_blocking(p);
     return fft.nanoseconds < direct.nanoseconds ? fft : direct;
 }
+
+bool tsm_dots_are_faster(const tsm_problem *p, const tsm_blocking *best) {
+    if (tsm_is_complex(p->type) || p->count > 64 || p->numtaps < 64) return false;
+    /* Two loads for each product, and a pass to reverse the taps. */
+    const double per_tap = 3 * tsm_tap_nanoseconds(tsm_precision_of(p->type));
+    return (double)p->numtaps * (per_tap * (double)p->count + 0.5 / (double)p->sharing) +
+               10 * (double)p->count + TILE_OVERHEAD <
+           best->nanoseconds;
+}

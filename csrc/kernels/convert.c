@@ -3,12 +3,17 @@
 #include "arrays/samples.h"
 #include "simd/simd.h"
 
-/* The packed case stands apart so that the compiler vectorises it. */
+/* The packed and the reversed case stand apart so that the compiler vectorises them. */
 #define CONVERT(From, To, expression)                                                              \
     do {                                                                                           \
         if (from.stride == sizeof(From) && to.stride == sizeof(To))                                \
             for (int64_t i = 0; i < count; i++) {                                                  \
                 From value = ((const From *)from.data)[i];                                         \
+                ((To *)to.data)[i] = (To)(expression);                                             \
+            }                                                                                      \
+        else if (from.stride == -(int64_t)sizeof(From) && to.stride == sizeof(To))                 \
+            for (int64_t i = 0; i < count; i++) {                                                  \
+                From value = ((const From *)from.data)[-i];                                        \
                 ((To *)to.data)[i] = (To)(expression);                                             \
             }                                                                                      \
         else                                                                                       \

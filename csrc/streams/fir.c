@@ -70,13 +70,13 @@ static tsm_status initialise(tsm_fir *fir, const tsm_array *h, const tsm_array *
     /* Integers are kept as integers, and always take the route that is exact. */
     const bool exact = type == TSM_INT64;
     const tsm_filter_shape shape = {
-        type,
-        exact ? widest(h->type) : tsm_float_type(tsm_precision_of(type), tsm_is_complex(h->type)),
-        !tsm_is_complex(like->type),
-        tsm_length(h),
-        tsm_length(h) - 1,
-        min64(LONGEST_SHORT_CHUNK, tsm_length(h) + 511),
-        NULL};
+        .type = type,
+        .taps_type = exact ? widest(h->type)
+                           : tsm_float_type(tsm_precision_of(type), tsm_is_complex(h->type)),
+        .real_signal = !tsm_is_complex(like->type),
+        .numtaps = tsm_length(h),
+        .lead = tsm_length(h) - 1,
+        .outputs = min64(LONGEST_SHORT_CHUNK, tsm_length(h) + 511)};
     tsm_plan_partitions(&fir->partitions, &shape);
     if (fir->method == TSM_METHOD_DIRECT || exact) {
         fir->partitions.levels = 0;

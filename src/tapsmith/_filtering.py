@@ -124,13 +124,9 @@ def convolve(
         return dask.convolve(
             kernel, x, h, mode, axis, wraps=choose("pad", pad, PADS) == PADS["wrap"]
         )
-    return filtering.convolve(
-        x,
-        h,
-        choose("mode", mode, MODES),
-        axis,
-        choose("pad", pad, PADS),
-        choose("method", method, METHODS),
-        out,
-        workers,
-    )
+    try:  # three calls of `choose` would show in a small convolution
+        mode_code, pad_code, method_code = MODES[mode], PADS[pad], METHODS[method]
+    except (KeyError, TypeError):
+        mode_code = choose("mode", mode, MODES)
+        pad_code, method_code = choose("pad", pad, PADS), choose("method", method, METHODS)
+    return filtering.convolve(x, h, mode_code, axis, pad_code, method_code, out, workers)
