@@ -20,7 +20,7 @@ list(FILTER shared_sources EXCLUDE REGEX "/runner\\.c$")
 add_library(tapsmith_test_support OBJECT ${shared_sources})
 target_include_directories(tapsmith_test_support PUBLIC .)
 target_link_libraries(tapsmith_test_support PUBLIC tapsmith_internals)
-foreach(wrapped malloc pthread_create tsm_free tsm_plan_workers tsm_seconds)
+foreach(wrapped malloc pthread_create tsm_free tsm_plan_workers tsm_run_tasks tsm_seconds)
   target_link_options(tapsmith_test_support INTERFACE LINKER:--wrap=${wrapped})
 endforeach()
 

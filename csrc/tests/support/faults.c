@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "runtime/os.h"
+#include "runtime/pool.h"
 #include "support/buffers.h"
-#include "tapsmith.h"
 
 #define MEMORY_CAP ((size_t)1 << 30)
 #define MOST_POISONED ((size_t)1 << 20)
@@ -62,7 +62,12 @@ int64_t jobs_shared(void) { return shared; }
 
 int __real_tsm_plan_workers(const tsm_control *control, int64_t tasks, double nanoseconds);
 int __wrap_tsm_plan_workers(const tsm_control *control, int64_t tasks, double nanoseconds) {
-    const int workers = __real_tsm_plan_workers(control, tasks, eager ? 1e12 : nanoseconds);
+    return __real_tsm_plan_workers(control, tasks, eager ? 1e12 : nanoseconds);
+}
+
+tsm_status __real_tsm_run_tasks(tsm_task, void *, int64_t, int, const tsm_control *);
+tsm_status __wrap_tsm_run_tasks(tsm_task task, void *context, int64_t tasks, int workers,
+                                const tsm_control *control) {
     if (workers > 1) shared++;
-    return workers;
+    return __real_tsm_run_tasks(task, context, tasks, workers, control);
 }
