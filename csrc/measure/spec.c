@@ -26,11 +26,13 @@ tsm_status tsm_spec_ideal(const tsm_spec *spec, tsm_workspace *memory, tsm_ideal
     double *cutoffs = gains + spec->band_count;
     int64_t count = 0;
     gains[0] = spec->bands[0].gain;
+    const tsm_fp_mode mode = tsm_fp_flush_subnormals(); /* and round to nearest */
     for (int64_t i = 1; i < spec->band_count; i++) {
         if (spec->bands[i].gain == gains[count]) continue;
         cutoffs[count] = spec->bands[i - 1].high / 2 + spec->bands[i].low / 2;
         gains[++count] = spec->bands[i].gain;
     }
+    tsm_fp_restore(mode);
     *ideal = (tsm_ideal){cutoffs, gains, count, spec->fs};
     return TSM_OK;
 }
