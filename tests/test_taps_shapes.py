@@ -47,7 +47,7 @@ def test_frequency_sampling_passes_through_its_samples(numtaps, antisymmetric, s
     gains[0] *= not antisymmetric
     gains[-1] *= numtaps % 2 != antisymmetric
     h = ts.taps.from_response(
-        numtaps, freqs, gains, window="rectangular", antisymmetric=antisymmetric, nfft=numtaps
+        numtaps, freqs, gains, window="rectangular", antisymmetric=antisymmetric, n_fft=numtaps
     )
     samples = 2 * np.arange(numtaps // 2 + 1) / numtaps
     expected = np.interp(samples, freqs, gains) * (1j if antisymmetric else 1)
@@ -61,7 +61,7 @@ def test_from_response_equals_firwin2_on_the_same_grid(numtaps, antisymmetric):
     points = [0, 0.1, 0.25, 0.25, 0.4, 0.5], [0, 1, 2, 0.5, 0.5, 0]
     options = {"antisymmetric": antisymmetric, "fs": 1}
     expected = scipy.signal.firwin2(numtaps, *points, nfreqs=65, **options)
-    h = ts.taps.from_response(numtaps, *points, nfft=128, **options)
+    h = ts.taps.from_response(numtaps, *points, n_fft=128, **options)
     assert_allclose(h, expected, atol=1e-14)
 
 
@@ -253,7 +253,7 @@ def test_a_bad_length_is_named(name, arguments, numtaps):
         ("from_response", (8, [0, 1], [1, 1]), {}, "use 9 taps"),
         ("from_response", (9, [0, 1], [0, 1]), {"antisymmetric": True}, "use 10 taps"),
         ("from_response", (8, [0, 1], [1, 1]), {"antisymmetric": True}, "start at 0"),
-        ("from_response", (9, [0, 1], [1, 0]), {"nfft": 8}, "nfft must be from 9"),
+        ("from_response", (9, [0, 1], [1, 0]), {"n_fft": 8}, "n_fft must be from 9"),
         ("hilbert", (1,), {}, "from 2"),
         ("hilbert", (9,), {"window": np.ones(8)}, "9 samples"),
         ("differentiator", (9, 0), {}, "cutoff must be above 0"),

@@ -268,3 +268,11 @@ def test_the_result_keeps_the_memory_order_of_the_signal(rng):
     x = noise(rng, (50, 4))
     assert ts.convolve(x, [1, 1], axis=0).flags.c_contiguous
     assert ts.convolve(x.T, [1, 1]).flags.f_contiguous
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("outputs", [1, 2, 17, 64, 65])
+def test_few_outputs_of_a_long_filter(dtype, outputs, rng):
+    for numtaps in (64, 1001, 5000):
+        check(noise(rng, (2, numtaps + outputs - 1), dtype), noise(rng, numtaps), "valid")
+        check(noise(rng, outputs, dtype), noise(rng, numtaps), "same", "wrap")

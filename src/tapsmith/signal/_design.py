@@ -201,7 +201,7 @@ def firwin2(
         gain,
         window="rectangular" if window is None else _for_design(window, numtaps),
         antisymmetric=bool(antisymmetric),
-        nfft=2 * intervals,
+        n_fft=2 * intervals,
         fs=rate,
     )
 

@@ -13,23 +13,23 @@ _DENSEST_DEFAULT = 2**22
 
 
 def sampled_response(
-    numtaps: int, freqs: Reals, gains: Reals, nfft: int, antisymmetric: bool
+    numtaps: int, freqs: Reals, gains: Reals, n_fft: int, antisymmetric: bool
 ) -> Reals:
-    """Linear-phase taps, not yet windowed, from `nfft` samples around the unit circle.
+    """Linear-phase taps, not yet windowed, from `n_fft` samples around the unit circle.
 
     `freqs` are in units of Nyquist, and do not decrease. A sample on a step takes its middle.
     """
-    grid = np.arange(nfft // 2 + 1) / (nfft / 2)
+    grid = np.arange(n_fft // 2 + 1) / (n_fft / 2)
     amplitude = np.interp(grid, freqs, gains)
     for step in np.flatnonzero(freqs[1:] == freqs[:-1]):
-        nearest = min(round(freqs[step] * nfft / 2), nfft // 2)
+        nearest = min(round(freqs[step] * n_fft / 2), n_fft // 2)
         if abs(grid[nearest] - freqs[step]) < 1e-15:
             amplitude[nearest] = gains[step] / 2 + gains[step + 1] / 2
     spectrum = amplitude * 1j if antisymmetric else amplitude
     if numtaps % 2 == 0:  # the taps lie half a sample off the centre
         spectrum = spectrum * np.exp(0.5j * np.pi * grid)
     # Only the later half is computed, so that the symmetry is exact.
-    later = np.fft.irfft(spectrum, nfft)[: (numtaps + 1) // 2]
+    later = np.fft.irfft(spectrum, n_fft)[: (numtaps + 1) // 2]
     if antisymmetric and numtaps % 2:
         later[0] = 0
     earlier = later[numtaps % 2 :][::-1]
@@ -73,7 +73,7 @@ def from_response(
     *,
     window: WindowLike | ArrayLike = "hamming",
     antisymmetric: bool = False,
-    nfft: int | None = None,
+    n_fft: int | None = None,
     fs: float = 2.0,
 ) -> Reals:
     """Design a linear-phase filter for any response, by frequency sampling and a window.
@@ -87,9 +87,9 @@ def from_response(
         given twice is a step.
     antisymmetric : bool
         Make taps of type III or IV, whose response is ``1j`` times the amplitude.
-    nfft : int, optional
-        The response is sampled at multiples of ``fs / nfft``. The default is dense. With
-        ``nfft=numtaps`` and a rectangular window, the filter passes through every sample.
+    n_fft : int, optional
+        The response is sampled at multiples of ``fs / n_fft``. The default is dense. With
+        ``n_fft=numtaps`` and a rectangular window, the filter passes through every sample.
 
     Returns
     -------
@@ -106,10 +106,10 @@ def from_response(
     points, amplitudes = as_finite_reals("freqs", freqs), as_finite_reals("gains", gains)
     _check_points(points, amplitudes, fs)
     _check_forced_zeros(numtaps, amplitudes, antisymmetric)
-    if nfft is None:
+    if n_fft is None:
         enough = 2 << (numtaps - 1).bit_length()
-        nfft = max(enough, min(_OVERSAMPLING * max(enough, 128), _DENSEST_DEFAULT))
+        n_fft = max(enough, min(_OVERSAMPLING * max(enough, 128), _DENSEST_DEFAULT))
     else:
-        nfft = as_integer("nfft", nfft, numtaps, 2 * MAX_TAPS)
-    ideal = sampled_response(numtaps, points / (fs / 2), amplitudes, nfft, antisymmetric)
+        n_fft = as_integer("n_fft", n_fft, numtaps, 2 * MAX_TAPS)
+    ideal = sampled_response(numtaps, points / (fs / 2), amplitudes, n_fft, antisymmetric)
     return windowed(ideal, window)
