@@ -3,7 +3,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from random_specs import dense_deviations, random_specs
 from scipy import integrate, signal, special
@@ -40,6 +40,7 @@ def assert_true_worst(taps, spec):
     edges=st.tuples(st.floats(0, 1), st.floats(0, 1)).map(sorted),
     gain=st.sampled_from([0, 0.5, 1, 3, 10]),
 )
+@example(seed=362, numtaps=104, symmetry=1, edges=[0.5, 0.75], gain=3)  # a zero that samples miss
 def test_any_real_taps(seed, numtaps, symmetry, edges, gain):
     taps = np.random.default_rng(seed).normal(size=numtaps) / math.sqrt(numtaps)
     assert_true_worst(taps + symmetry * taps[::-1], one_band(*edges, gain))
@@ -160,7 +161,7 @@ def test_decibels_are_the_worst_over_the_bands():
     assert m._repr_html_().count("<tr>") == 5
 
 
-@pytest.mark.parametrize("scale", [1e-200, 1e200])
+@pytest.mark.parametrize("scale", [0.5e-200, 0.5e200])  # the ends of the range of fs
 def test_scale_and_units_do_not_matter(scale, rng):
     taps = rng.normal(size=50)
     scaled = ts.Spec([ts.Band(0.25 * scale, 0.5 * scale, 3 * scale, scale)], fs=2 * scale)

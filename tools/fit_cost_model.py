@@ -17,7 +17,11 @@ SIZES = 22
 def measure(program, isa):
     """Median times by (bits, method, size), after each round is scaled to the typical round."""
     run = subprocess.run(
-        [program], env=os.environ | {"TAPSMITH_ISA": isa}, check=True, text=True, capture_output=True
+        [program],
+        env=os.environ | {"TAPSMITH_ISA": isa},
+        check=True,
+        text=True,
+        capture_output=True,
     )
     rounds = []
     for line in run.stdout.splitlines():

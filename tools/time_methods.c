@@ -16,12 +16,17 @@ static char *input, *output;
 static tsm_workspace workspace;
 
 static double time_once(tsm_type type, int64_t numtaps, int log_size) {
-    const int64_t block = INT64_C(2) << log_size, shortest = SHORTEST_SIGNAL_BYTES / tsm_size_of(type);
+    const int64_t block = INT64_C(2) << log_size,
+                  shortest = SHORTEST_SIGNAL_BYTES / tsm_size_of(type);
     const int64_t lead = block / 8 < 32 ? 32 : block / 8, blocks = shortest / block + 2;
     const int64_t length = log_size ? blocks * (block - lead) : shortest;
     const tsm_array x = tsm_vector(input, type, length), h = tsm_vector(input, type, numtaps);
     const tsm_array y = tsm_vector(output, type, length);
-    tsm_convolution c = {.signal = &x, .taps = &h, .output = &y, .workspace = &workspace, .control = &(tsm_control){.workers = 1}};
+    tsm_convolution c = {.signal = &x,
+                         .taps = &h,
+                         .output = &y,
+                         .workspace = &workspace,
+                         .control = &(tsm_control){.workers = 1}};
     tsm_broadcast_convolution(&c);
     const tsm_problem problem = tsm_describe_convolution(&c, type);
     tsm_blocking blocking = tsm_choose_blocking(&problem, TSM_METHOD_DIRECT);
@@ -31,7 +36,8 @@ static double time_once(tsm_type type, int64_t numtaps, int log_size) {
     const tsm_tiling tiling = tsm_tile_convolution(&c, &blocking, &shape);
     const double start = tsm_seconds();
     if (tsm_run_tiles(&tiling, &c.channels, &workspace, c.control) != TSM_OK) exit(1);
-    const double reals = log_size ? ((double)blocks + TSM_PREPARE_SHARE) * (double)block : (double)length;
+    const double reals =
+        log_size ? ((double)blocks + TSM_PREPARE_SHARE) * (double)block : (double)length;
     return (tsm_seconds() - start) * 1e9 / reals;
 }
 

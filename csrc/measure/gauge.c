@@ -34,7 +34,8 @@ typedef struct {
     double middle, half;
     bool squared;
     double curvature;               /* a cell's slack over its squared width */
-    double lowest, highest;         /* of f so far */
+    double lowest, highest;         /* of f so far, */
+    double lowest_at, highest_at;   /* and where they are */
     double least, most;             /* of |f| so far, */
     double least_at, most_at;       /* where they are, */
     double least_width, most_width; /* and the width of their cells */
@@ -136,6 +137,8 @@ static void sample(band_search *s, const double *angles, int64_t count, double w
     s->lowest = lowest, s->highest = highest;
     const double most = larger(highest, -lowest);
     for (int64_t i = 0; s->scrutiny->polish && i < count; i++) {
+        if (f[i] == lowest) s->lowest_at = angles[i];
+        if (f[i] == highest) s->highest_at = angles[i];
         if (fabs(f[i]) == most && most > s->most) s->most_at = angles[i], s->most_width = width;
         if (fabs(f[i]) == least && least < s->least)
             s->least_at = angles[i], s->least_width = width;
@@ -153,9 +156,10 @@ static double excess(const band_search *s) {
 }
 
 /* An amplitude that changes sign passes through zero, whether or not a sample shows it. */
+static bool crosses_zero(const band_search *s) { return s->lowest < 0 && s->highest > 0; }
+
 static double shortfall(const band_search *s) {
-    const bool crosses_zero = s->lowest < 0 && s->highest > 0;
-    return s->band->gain - (crosses_zero ? 0 : to_magnitude(s->gauge, s->least));
+    return s->band->gain - (crosses_zero(s) ? 0 : to_magnitude(s->gauge, s->least));
 }
 
 static double worst_so_far(const band_search *s) { return larger(excess(s), shortfall(s)); }
@@ -262,18 +266,33 @@ static tsm_status search_band(band_search *s) {
     return TSM_OK;
 }
 
-/* Closes in on the worst point, and returns its frequency. */
-static double polish(band_search *s) {
-    const bool above = excess(s) >= shortfall(s);
-    const double *at = above ? &s->most_at : &s->least_at;
-    double width = above ? s->most_width : s->least_width;
+/* The smallest sample need not lie beside a zero, so bisect between samples of opposite sign. */
+static double find_zero(band_search *s) {
+    double negative = s->lowest_at, positive = s->highest_at, middle = 0, f;
+    for (int round = 0; round < DBL_MANT_DIG; round++) {
+        middle = (negative + positive) / 2;
+        sample(s, &middle, 1, 0, &f);
+        *(f < 0 ? &negative : &positive) = middle;
+    }
+    return middle;
+}
+
+static double close_in(band_search *s, const double *at, double width) {
     for (int round = 0; round < 3; round++) {
         double angles[BATCH], f[BATCH];
         divide(*at, 2 * width, BATCH, angles);
         width *= 2.0 / BATCH;
         sample(s, angles, BATCH, width, f);
     }
-    const double low = s->band->low, high = s->band->high, sine = sin(PI * *at);
+    return *at;
+}
+
+/* Returns the frequency of the worst point. */
+static double polish(band_search *s) {
+    const double angle = excess(s) >= shortfall(s) ? close_in(s, &s->most_at, s->most_width)
+                         : crosses_zero(s)         ? find_zero(s)
+                                                   : close_in(s, &s->least_at, s->least_width);
+    const double low = s->band->low, high = s->band->high, sine = sin(PI * angle);
     return sine * sine < 1 ? smaller(low + (high - low) * sine * sine, high) : high;
 }
 

@@ -2,7 +2,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import disjoint_base
 
+@disjoint_base
 class Stream:
     _taps: NDArray[Any]
     _workers: int | None
@@ -13,10 +15,12 @@ class Stream:
     def _get_history(self) -> tuple[NDArray[Any], np.dtype[Any], int] | None: ...
     def _set_history(self, history: ArrayLike, dtype: np.dtype[Any], position: int) -> None: ...
 
+@disjoint_base
 class FilterStream(Stream):
     _method: int
     def __init__(self, taps: ArrayLike, axis: int, method: int, workers: int | None) -> None: ...
 
+@disjoint_base
 class ResamplerStream(Stream):
     _up: int
     _down: int
