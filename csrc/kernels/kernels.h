@@ -163,17 +163,19 @@ typedef struct {
 
 /* ---- polyphase.c ---- */
 
-/* A banded matrix that turns `inputs` samples into `outputs` samples, period after period. Group g
- * of `group_width` outputs reads `depth` samples from starts[g]; the weights are stored by group,
- * then by sample, then by output. */
+/* A banded matrix that turns `inputs` samples of `width` reals into `outputs`, period after period.
+ * Group g is two vectors of outputs, and reads `depth` samples from starts[g]. The weights are
+ * stored by group, then by sample, then by real of the output. The band is slanted: the second
+ * vector has only zeros before sample `second_from`, and the first from `first_to` on. */
 typedef struct {
     const void *weights;
     const int64_t *starts;
-    int64_t inputs, outputs, groups, depth;
+    int64_t inputs, outputs, groups, depth, second_from, first_to;
+    int width;
 } tsm_band_matrix;
 
 typedef struct {
-    int group_width, periods_at_once;
+    int group_reals, periods_at_once;
     void (*apply_matrix)(const tsm_band_matrix *matrix, const void *x, int64_t periods, void *y);
     /* y[j] = the dot product of row (phase + j down) % up of `rows` with x + (phase + j down) / up.
      * Rows have `length` weights and lie `pitch` reals apart. */

@@ -1,49 +1,78 @@
 /* Rate changes, with no product by an inserted zero and no output that is thrown away. */
 #include "kernels/kernels.h"
-#include "simd/simd.h"
+#include "kernels/prefetch.h"
 
 /* The matrix kernel holds GROUP_VECTORS of neighbouring outputs for each of PERIODS periods. A
  * weight is loaded once for all the periods, and a sample is broadcast once for all the outputs. */
 #define GROUP_VECTORS 2
 #define PERIODS (REGISTERS == 32 ? 12 : 6)
 
-INLINE void apply_group(const tsm_band_matrix *matrix, int64_t group, int periods, const real *x,
-                        real *y) {
-    const vec *weights = (const vec *)matrix->weights + group * matrix->depth * GROUP_VECTORS;
-    const real *samples = x + matrix->starts[group];
-    const int64_t inputs = matrix->inputs, first = group * GROUP_VECTORS * LANES;
-    vec sums[PERIODS][GROUP_VECTORS] = {0};
-    for (int64_t k = 0; k < matrix->depth; k++, weights += GROUP_VECTORS) {
+/* Adds samples `from` to `to` of each period to vectors `first` to `last` of its group. */
+INLINE void add_samples(vec (*sums)[GROUP_VECTORS], int periods, int width, int first, int last,
+                        const vec *weights, const real *samples, int64_t pitch, int64_t from,
+                        int64_t to, tsm_upcoming *ahead) {
+    for (int64_t k = from; k < to; k++) {
+        if (periods == PERIODS) prefetch(ahead, 1);
         UNROLL
         for (int p = 0; p < periods; p++) {
-            vec sample = v_set(samples[p * inputs + k]);
+            const real *at = samples + p * pitch + k * width;
+            vec sample = width == 2 ? v_set_pair(at) : v_set(*at);
             UNROLL
-            for (int v = 0; v < GROUP_VECTORS; v++)
-                sums[p][v] = v_fma(weights[v], sample, sums[p][v]);
+            for (int v = first; v <= last; v++)
+                sums[p][v] = v_fma(weights[k * GROUP_VECTORS + v], sample, sums[p][v]);
         }
     }
+}
+
+INLINE void apply_group(const tsm_band_matrix *m, int64_t group, int periods, int width,
+                        const real *x, real *y, tsm_upcoming *ahead) {
+    const vec *weights = (const vec *)m->weights + group * m->depth * GROUP_VECTORS;
+    const real *samples = x + m->starts[group] * width;
+    const int64_t pitch = m->inputs * width, reals = m->outputs * width,
+                  first = group * GROUP_VECTORS * LANES;
+    vec sums[PERIODS][GROUP_VECTORS] = {0};
+    add_samples(sums, periods, width, 0, 0, weights, samples, pitch, 0, m->second_from, ahead);
+    add_samples(sums, periods, width, 0, 1, weights, samples, pitch, m->second_from, m->first_to,
+                ahead);
+    add_samples(sums, periods, width, 1, 1, weights, samples, pitch, m->first_to, m->depth, ahead);
     UNROLL
     for (int p = 0; p < periods; p++) {
         UNROLL
         for (int v = 0; v < GROUP_VECTORS; v++)
-            v_store_upto(y + p * matrix->outputs + first + v * LANES, sums[p][v],
-                         matrix->outputs - first - v * LANES);
+            v_store_upto(y + p * reals + first + v * LANES, sums[p][v], reals - first - v * LANES);
     }
 }
 
-INLINE int64_t apply_periods(const tsm_band_matrix *matrix, int at_once, int64_t done,
+INLINE int64_t apply_periods(const tsm_band_matrix *m, int at_once, int width, int64_t done,
                              int64_t periods, const real *x, real *y) {
-    for (; done + at_once <= periods; done += at_once)
-        for (int64_t group = 0; group < matrix->groups; group++)
-            apply_group(matrix, group, at_once, x + done * matrix->inputs,
-                        y + done * matrix->outputs);
+    const int64_t bytes_in = at_once * m->inputs * width * (int64_t)sizeof(real);
+    const int64_t bytes_out = at_once * m->outputs * width * (int64_t)sizeof(real);
+    for (; done + at_once <= periods; done += at_once) {
+        const real *from = x + done * m->inputs * width;
+        real *to = y + done * m->outputs * width;
+        /* The next periods follow these in memory, also across tiles. Prefetching past the end of
+         * the signal is harmless. */
+        tsm_upcoming ahead = {
+            (const char *)((uintptr_t)(from + m->depth * width) + (uintptr_t)bytes_in),
+            (char *)to + bytes_out, bytes_in > bytes_out ? bytes_in : bytes_out};
+        for (int64_t group = 0; group < m->groups; group++)
+            apply_group(m, group, at_once, width, from, to, &ahead);
+    }
     return done;
 }
 
+INLINE void apply_all(const tsm_band_matrix *m, int width, const real *x, int64_t periods,
+                      real *y) {
+    int64_t done = apply_periods(m, PERIODS, width, 0, periods, x, y);
+    done = apply_periods(m, 3, width, done, periods, x, y);
+    apply_periods(m, 1, width, done, periods, x, y);
+}
+
 static void apply_matrix(const tsm_band_matrix *matrix, const void *x, int64_t periods, void *y) {
-    int64_t done = apply_periods(matrix, PERIODS, 0, periods, x, y);
-    done = apply_periods(matrix, 3, done, periods, x, y);
-    apply_periods(matrix, 1, done, periods, x, y);
+    if (matrix->width == 2)
+        apply_all(matrix, 2, x, periods, y);
+    else
+        apply_all(matrix, 1, x, periods, y);
 }
 
 INLINE real dot(const real *a, const real *b, int64_t length) {

@@ -1,4 +1,4 @@
-/* The ways to compute a tile of a rate change. Each works on one real channel. */
+/* The ways to compute a tile of a rate change. Each works on one channel. */
 #pragma once
 
 #include "resample/polyphase.h"
@@ -13,8 +13,7 @@ typedef struct {
     tsm_polyphase *polyphase;
     int64_t phase, lead, window, advance, outputs;
     int64_t discard; /* outputs before the first that is wanted */
-    int log_size;
-    size_t scratch_bytes;
+    int width;       /* 1 if the method takes the parts of a complex channel one by one */
     double tile_nanoseconds, nanoseconds; /* the second is for the whole call */
 } tsm_resampling;
 
@@ -24,8 +23,7 @@ struct tsm_resampling_method {
     bool (*plan)(tsm_resampling *plan, int64_t first, int64_t count, int64_t rows);
     tsm_status (*build_tables)(const tsm_resampling *plan);
     /* May write all the tile's outputs. False if any of the `count` wanted is not finite. */
-    bool (*run)(const tsm_resampling *plan, const void *window, void *out, int64_t count,
-                void *scratch);
+    bool (*run)(const tsm_resampling *plan, const void *window, void *out, int64_t count);
 };
 
 /* A dot product for each output. It needs little preparation, and suits any ratio. */

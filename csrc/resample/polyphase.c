@@ -30,27 +30,27 @@ int64_t tsm_resample_length(int64_t length, int64_t up, int64_t down) {
 
 typedef struct {
     tsm_resampling plan;
-    int width;
     size_t clean_at, parts_at, results_at; /* in the scratch */
 } tile_context;
 
 /* Every method multiplies some samples by zeros that are not taps, which would spread a NaN. */
-static void run_real(const tile_context *context, const void *window, void *out, int64_t count,
-                     char *scratch) {
+static void run_method(const tile_context *context, const void *window, void *out, int64_t count,
+                       char *scratch) {
     const tsm_resampling *plan = &context->plan;
-    if (plan->method->run(plan, window, out, count, scratch)) return;
+    if (plan->method->run(plan, window, out, count)) return;
     const tsm_rate_change *c = &plan->polyphase->change;
     const tsm_precision precision = plan->polyphase->precision;
     void *clean = scratch + context->clean_at;
-    tsm_copy_finite(precision, window, clean, plan->window);
+    const int64_t reals = plan->window * plan->width;
+    tsm_copy_finite(precision, window, clean, reals);
     /* A method may also overflow on the way to a result that fits. */
-    const double largest = tsm_largest(precision, clean, plan->window);
+    const double largest = tsm_largest(precision, clean, reals);
     const double scale = largest > 0x1p40 ? ldexp(1, ilogb(largest) - 1) : 1;
-    if (scale > 1) tsm_scale(precision, clean, plan->window, 1 / scale);
-    plan->method->run(plan, clean, out, count, scratch);
-    if (scale > 1) tsm_scale(precision, out, count, scale);
-    const tsm_reach reach = {precision,  1,     c->taps, TSM_FLOAT64,
-                             c->numtaps, c->up, c->down, plan->phase + plan->lead * c->up};
+    if (scale > 1) tsm_scale(precision, clean, reals, 1 / scale);
+    plan->method->run(plan, clean, out, count);
+    if (scale > 1) tsm_scale(precision, out, count * plan->width, scale);
+    const tsm_reach reach = {precision,  plan->width, c->taps, TSM_FLOAT64,
+                             c->numtaps, c->up,       c->down, plan->phase + plan->lead * c->up};
     tsm_add_nonfinite_samples(&reach, window, plan->window, out, count, clean);
 }
 
@@ -58,8 +58,8 @@ static tsm_status run_tile(const void *opaque, const tsm_tile *tile) {
     const tile_context *context = opaque;
     const tsm_resampling *plan = &context->plan;
     char *scratch = tile->scratch;
-    if (context->width == 1) {
-        run_real(context, tile->window, tile->out, tile->count, scratch);
+    if (plan->width == plan->polyphase->width) {
+        run_method(context, tile->window, tile->out, tile->count, scratch);
         return TSM_OK;
     }
     const tsm_layout_kernels *layout = tsm_kernels->layout[plan->polyphase->precision];
@@ -67,8 +67,8 @@ static tsm_status run_tile(const void *opaque, const tsm_tile *tile) {
     char *parts = scratch + context->parts_at, *results = scratch + context->results_at;
     layout->transpose(tile->window, 2, parts, plan->window, plan->window, 2, 1);
     for (int part = 0; part < 2; part++)
-        run_real(context, parts + part * plan->window * size, results + part * plan->outputs * size,
-                 tile->count, scratch);
+        run_method(context, parts + part * plan->window * size,
+                   results + part * plan->outputs * size, tile->count, scratch);
     layout->transpose(results, plan->outputs, tile->out, 2, 2, tile->count, 1);
     return TSM_OK;
 }
@@ -97,9 +97,8 @@ tsm_status tsm_polyphase_run(tsm_polyphase *p, const tsm_array *x, const tsm_arr
         (((int128)first + tsm_length(y) - 1) * c->down + c->offset) / c->up + 1 - origin;
     if (stop > INT64_MAX / 4) return TSM_ERROR_TOO_LARGE;
 
-    const int width = tsm_width_of(y->type), size = tsm_real_size(p->precision);
-    tile_context context = {.plan = choose_method(p, first, tsm_length(y), channels.count * width),
-                            .width = width};
+    const int width = p->width, size = tsm_real_size(p->precision);
+    tile_context context = {.plan = choose_method(p, first, tsm_length(y), channels.count)};
     const tsm_resampling *plan = &context.plan;
     tsm_fp_mode mode = tsm_fp_flush_subnormals();
     status = plan->method->build_tables(plan);
@@ -107,10 +106,10 @@ tsm_status tsm_polyphase_run(tsm_polyphase *p, const tsm_array *x, const tsm_arr
     if (status != TSM_OK) return status;
 
     size_t scratch_bytes = 0;
-    tsm_carve(&scratch_bytes, (int64_t)plan->scratch_bytes);
-    context.clean_at = tsm_carve(&scratch_bytes, plan->window * size);
-    context.parts_at = tsm_carve(&scratch_bytes, width == 2 ? 2 * plan->window * size : 0);
-    context.results_at = tsm_carve(&scratch_bytes, width == 2 ? 2 * plan->outputs * size : 0);
+    context.clean_at = tsm_carve(&scratch_bytes, plan->window * plan->width * size);
+    context.parts_at = tsm_carve(&scratch_bytes, width > plan->width ? 2 * plan->window * size : 0);
+    context.results_at =
+        tsm_carve(&scratch_bytes, width > plan->width ? 2 * plan->outputs * size : 0);
     const int128 newest = ((int128)(first - plan->discard) * c->down + c->offset) / c->up - origin;
     const tsm_tiling tiling = {.signal = x,
                                .output = y,
@@ -125,7 +124,7 @@ tsm_status tsm_polyphase_run(tsm_polyphase *p, const tsm_array *x, const tsm_arr
                                .outputs = plan->outputs,
                                .discard = plan->discard,
                                .whole_tiles = true,
-                               .tile_nanoseconds = plan->tile_nanoseconds * width,
+                               .tile_nanoseconds = plan->tile_nanoseconds,
                                .context = &context,
                                .scratch_bytes = scratch_bytes,
                                .run = run_tile};
@@ -135,7 +134,6 @@ tsm_status tsm_polyphase_run(tsm_polyphase *p, const tsm_array *x, const tsm_arr
 void tsm_polyphase_release(tsm_polyphase *p) {
     tsm_workspace_release(&p->rows);
     tsm_workspace_release(&p->matrix_memory);
-    tsm_workspace_release(&p->spectra);
     tsm_workspace_release(&p->workspace);
 }
 
@@ -151,7 +149,8 @@ tsm_status tsm_resample(const tsm_rate_change *change, const tsm_array *x, const
         return TSM_ERROR_ARGUMENT;
     if (y->type != tsm_result_type(x->type, TSM_FLOAT64)) return TSM_ERROR_TYPE;
     if (!tsm_same_channels(x, y)) return TSM_ERROR_SHAPE;
-    tsm_polyphase p = {.change = *change, .precision = tsm_precision_of(y->type)};
+    tsm_polyphase p = {
+        .change = *change, .precision = tsm_precision_of(y->type), .width = tsm_width_of(y->type)};
     status = tsm_polyphase_run(&p, x, NULL, 0, pad, y, 0, control);
     tsm_polyphase_release(&p);
     return status;

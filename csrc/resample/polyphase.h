@@ -7,13 +7,13 @@
 
 #include "arrays/tiles.h"
 
-/* Zeroed but for the first two members. The tables are built when first needed, and kept. */
+/* Zeroed but for the first three members. The tables are built when first needed, and kept. */
 typedef struct {
     tsm_rate_change change;
     tsm_precision precision;
-    tsm_workspace rows, matrix_memory, spectra, workspace;
+    int width; /* of the samples */
+    tsm_workspace rows, matrix_memory, workspace;
     tsm_band_matrix matrix;
-    int spectra_log_size;
     bool reused; /* whether the tables will serve many calls */
 } tsm_polyphase;
 

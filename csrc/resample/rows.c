@@ -10,12 +10,14 @@ static bool plan_rows(tsm_resampling *plan, int64_t first, int64_t count, int64_
     const int64_t depth = tsm_polyphase_depth(c),
                   periods = ceil_div(TILE_SAMPLES, max64(c->up, c->down));
     plan->phase = tsm_phase_of(c, first);
+    plan->width = 1;
     plan->lead = depth - 1;
     plan->outputs = min64(periods * c->up, count);
     plan->advance = periods * c->down;
     plan->window = depth + (plan->phase + (plan->outputs - 1) * c->down) / c->up;
     /* Two loads for each FMA, and a sum across the lanes. */
-    const double per_output = 3.5 * tsm_tap_nanoseconds(p->precision) * (double)depth + 5;
+    const double per_output =
+        p->width * (3.5 * tsm_tap_nanoseconds(p->precision) * (double)depth + 5);
     plan->tile_nanoseconds = per_output * (double)plan->outputs;
     plan->nanoseconds =
         per_output * (double)count * (double)rows + (p->reused ? 0 : (double)(depth * c->up));
@@ -44,9 +46,7 @@ static tsm_status build_rows(const tsm_resampling *plan) {
     return TSM_OK;
 }
 
-static bool run_rows(const tsm_resampling *plan, const void *window, void *out, int64_t count,
-                     void *scratch) {
-    (void)scratch;
+static bool run_rows(const tsm_resampling *plan, const void *window, void *out, int64_t count) {
     const tsm_polyphase *p = plan->polyphase;
     tsm_kernels->polyphase[p->precision]->dot_rows(p->rows.memory, plan->lead + 1, row_pitch(p),
                                                    p->change.up, p->change.down, plan->phase,

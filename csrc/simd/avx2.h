@@ -22,6 +22,17 @@ INLINE bool v_any(mask where) { return NATIVE(movemask)((vec)where) != 0; }
 
 INLINE __m256i first_lanes(int count) { return (__m256i)((mask){EACH_LANE()} < count); }
 
+INLINE vec v_set_pair(const real *pair) {
+#if TSM_BITS == 32
+    double both;
+    memcpy(&both, pair, sizeof both);
+    return (vec)_mm256_set1_pd(both);
+#else
+    const __m128d both = _mm_loadu_pd(pair);
+    return _mm256_set_m128d(both, both);
+#endif
+}
+
 INLINE vec v_load_partial(const real *from, int count) {
     return NATIVE(maskload)(from, first_lanes(count));
 }

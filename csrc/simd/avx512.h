@@ -26,6 +26,17 @@ INLINE bool v_any(mask where) { return _mm512_test_epi32_mask((__m512i)where, (_
 
 INLINE lane_flags first_lanes(int count) { return (lane_flags)((1u << count) - 1); }
 
+INLINE vec v_set_pair(const real *pair) {
+#if TSM_BITS == 32
+    double both;
+    memcpy(&both, pair, sizeof both);
+    return (vec)_mm512_set1_pd(both);
+#else
+    const __m128d both = _mm_loadu_pd(pair);
+    return _mm512_broadcast_f64x2(both);
+#endif
+}
+
 INLINE vec v_load_partial(const real *from, int count) {
     return NATIVE(maskz_loadu)(first_lanes(count), from);
 }

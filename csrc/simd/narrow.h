@@ -10,6 +10,11 @@ INLINE bool v_any(mask where) {
     return (halves[0] | halves[1]) != 0;
 }
 
+INLINE vec v_set_pair(const real *pair) {
+#define PAIR_PART(i) pair[(i) % 2]
+    return (vec){EACH_LANE(PAIR_PART)};
+}
+
 INLINE vec v_load_partial(const real *from, int count) {
     vec a = {0};
     UNROLL

@@ -6,6 +6,7 @@
  *
  *   v_fma, v_fms, v_fnma     a b + c, a b - c and c - a b; rounded once where HAS_FMA is 1
  *   v_sqrt
+ *   v_set_pair               two neighbouring reals, repeated through the vector
  *   v_any                    whether a comparison holds in any lane
  *   v_load_partial           the first `count` lanes and zeros, touching no other memory
  *   v_store_partial

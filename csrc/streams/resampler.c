@@ -22,8 +22,10 @@ tsm_status tsm_resampler_create(const tsm_rate_change *change, const tsm_array *
     if (!made) return TSM_ERROR_MEMORY;
     memset(made, 0, sizeof *made);
     const tsm_type type = tsm_result_type(like->type, TSM_FLOAT64);
-    made->polyphase =
-        (tsm_polyphase){.change = *change, .precision = tsm_precision_of(type), .reused = true};
+    made->polyphase = (tsm_polyphase){.change = *change,
+                                      .precision = tsm_precision_of(type),
+                                      .width = tsm_width_of(type),
+                                      .reused = true};
     made->polyphase.change.taps = memcpy(made + 1, change->taps, taps_bytes);
     status = tsm_history_init(&made->history, like, type, tsm_polyphase_depth(change) - 1);
     if (status == TSM_OK)
