@@ -4,6 +4,7 @@ PYTHON ?= python3
 VENV := .venv
 PY := $(VENV)/bin/python
 export PATH := $(abspath $(VENV))/bin:$(PATH)
+unexport PYTHONDONTWRITEBYTECODE
 
 COMPILED := CMakeLists.txt $(wildcard cmake/*) tools/generate_cython_api.py \
 	$(shell find csrc src -name '*.[ch]' -o -name '*.pyx' -o -name '*.pxd' -o -name CMakeLists.txt)
@@ -64,8 +65,9 @@ $(VENV)/created:
 	$(PY) -m pip install --quiet 'pip>=25.1'
 	touch $@
 
+# The newest cmsisdsp has no wheel, and takes minutes to compile.
 $(VENV)/group-%: pyproject.toml $(VENV)/created
-	$(PY) -m pip install --quiet --group $*
+	$(PY) -m pip install --quiet --no-compile --prefer-binary --group $*
 	touch $@
 
 # Python files are used in place. The build tree is kept, so only what changed is compiled again.
