@@ -48,7 +48,8 @@ def fit_row(times, bits):
     costs = np.array(list(direct.values()))
     per_tap, per_output = np.polyfit(list(direct), costs, 1, w=1 / costs)
     per_real = np.interp(range(SIZES), list(fft), list(fft.values()))
-    return f"{{{per_tap:.3g}, {max(per_output, 0):.3g}, {{{', '.join(f'{t:.3g}' for t in per_real)}}}}}"
+    table = ", ".join(f"{time:.3g}" for time in per_real)
+    return f"{{{per_tap:.3g}, {max(per_output, 0):.3g}, {{{table}}}}}"
 
 
 def main(program):

@@ -11,6 +11,7 @@
                                   */
 #define DIRECT_TILE_PRODUCTS 2e8 /* keeps a tile of a huge filter short enough to interrupt */
 #define SPILL_PER_BYTE 0.08      /* nanoseconds */
+#define STAGING_PER_BYTE 0.08    /* nanoseconds */
 #define TILE_OVERHEAD 40.0       /* nanoseconds */
 
 static const cost_row *costs_of(tsm_precision precision) {
@@ -75,7 +76,11 @@ static tsm_blocking fft_blocking(const tsm_problem *p) {
         const int64_t blocks = ceil_div(p->count, block - lead);
         const double each =
             tsm_block_nanoseconds(precision, log_size) + spill_nanoseconds(p, block);
-        const double total = each * ((double)blocks + TSM_PREPARE_SHARE / (double)p->sharing);
+        /* The first and the last block are padded, and so copied. */
+        const double staging =
+            STAGING_PER_BYTE * (double)(min64(blocks, 2) * block * tsm_size_of(p->type));
+        const double total =
+            each * ((double)blocks + TSM_PREPARE_SHARE / (double)p->sharing) + staging;
         if (!best.log_size || total < best.nanoseconds)
             best = (tsm_blocking){log_size, lead, block - lead, each, total};
         if (blocks <= 1 || block > 128 * overlap + 4096) break;

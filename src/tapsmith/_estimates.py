@@ -43,7 +43,8 @@ def kaiser_beta(a: float) -> float:
     if a > 50:
         return 0.1102 * (a - 8.7)
     if a > 21:
-        return 0.5842 * math.pow(a - 21, 0.4) + 0.07886 * (a - 21)
+        beta: float = 0.5842 * (a - 21) ** 0.4 + 0.07886 * (a - 21)
+        return beta
     return 0.0
 
 

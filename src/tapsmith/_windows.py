@@ -12,8 +12,6 @@ from tapsmith._core.runtime import MAX_TAPS
 
 
 def _is_single(dtype: DTypeLike) -> bool:
-    if dtype is np.float64:
-        return False
     try:
         chosen = np.dtype(dtype)
         if chosen in (np.float32, np.float64):
@@ -60,6 +58,9 @@ def window(
     >>> ts.window(("kaiser", [2, 5, 8]), 64).shape
     (3, 64)
     """
-    length, periodic = as_integer("n", n, 0, MAX_TAPS), as_flag("periodic", periodic)
+    # Each call of a check costs as much as several hundred points.
+    length = n if type(n) is int and 0 <= n <= MAX_TAPS else as_integer("n", n, 0, MAX_TAPS)
+    periodic = periodic is not False and as_flag("periodic", periodic)
+    single = dtype is not np.float64 and _is_single(dtype)
     kind, parameters = resolve(window, length, periodic)
-    return windows.fill(kind, parameters, length, periodic, _is_single(dtype), workers)
+    return windows.fill(kind, parameters, length, periodic, single, workers)
